@@ -1,0 +1,31 @@
+# Each folder lists its own sources, tests and data in its Makefile.inc.
+AM_CPPFLAGS = -include config.h -I$(srcdir)/src -I$(srcdir)/contrib \
+	-DPKGDATADIR='"$(pkgdatadir)"' \
+	$(CORE_CFLAGS) $(SOCKETCAN_CFLAGS) $(MQTT_CFLAGS) $(CMOCKA_CFLAGS)
+AM_CFLAGS = -std=c11 -pthread $(CHECK_FLAGS)
+ARFLAGS = cr
+PITWALL_LIBS = libpitwall.a $(CORE_LIBS) $(SOCKETCAN_LIBS) $(MQTT_LIBS)
+LDADD = $(PITWALL_LIBS) $(CMOCKA_LIBS)
+
+noinst_LIBRARIES = libpitwall.a
+libpitwall_a_SOURCES =
+UNIT_TESTS =
+E2E_TESTS =
+EXTRA_DIST = LICENSE
+CLEANFILES =
+
+include src/base/Makefile.inc
+include src/can/Makefile.inc
+include src/dbc/Makefile.inc
+include src/log/Makefile.inc
+include src/sim/Makefile.inc
+include src/link/Makefile.inc
+include src/car/Makefile.inc
+include src/guess/Makefile.inc
+include src/command/Makefile.inc
+include src/session/Makefile.inc
+include src/export/Makefile.inc
+include src/report/Makefile.inc
+include src/cli/Makefile.inc
+include ui/Makefile.inc
+include tests/Makefile.inc

@@ -1,0 +1,22 @@
+/* File names, and where pitwall keeps things. The caller frees every `char *` result. */
+#pragma once
+
+#include "base/error.h"
+
+const char *path_name(const char *path);
+char *path_folder(const char *path);
+/* `name` as it is when absolute. */
+char *path_join(const char *folder, const char *name);
+/* With links resolved; as given when it does not exist. */
+char *path_absolute(const char *path);
+
+bool path_exists(const char *path);
+bool path_is_folder(const char *path);
+/* Like mkdir -p. */
+bool path_make_folders(const char *path, struct error *error);
+
+/* A shipped file such as "dbc/fs400.json": under $PITWALL_DATA, beside the binary, or installed. */
+char *path_shipped(const char *name);
+/* `name` under pitwall's XDG data folder, or under its XDG configuration folder. */
+char *path_user_data(const char *name);
+char *path_user_config(const char *name);

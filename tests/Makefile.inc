@@ -1,0 +1,9 @@
+if HAVE_CMOCKA
+check_PROGRAMS = $(UNIT_TESTS)
+endif
+TESTS = $(check_PROGRAMS) $(E2E_TESTS)
+TEST_EXTENSIONS = .py
+PY_LOG_COMPILER = $(PYTHON) -B
+AM_TESTS_ENVIRONMENT = export PITWALL='$(abs_builddir)/pitwall' PITWALL_SOURCE='$(abs_srcdir)' \
+	PITWALL_DATA='$(abs_srcdir)' PITWALL_SANITIZERS=$(SANITIZERS);
+EXTRA_DIST += $(E2E_TESTS) tests/e2e/harness.py tests/unit/unit.h tests/fuzz/fuzz.h tests/fuzz/run
