@@ -1,0 +1,17 @@
+#include "cli/subcommand.h"
+
+static enum status run(const struct options *options, struct error *error)
+{
+    (void)options;
+    error_set(error, "check is not built yet");
+    return STATUS_ERROR;
+}
+
+const struct subcommand subcommand_check = {
+    .name = "check",
+    .usage = "",
+    .summary = "",
+    .description = "",
+    .options = (const enum option_id[]){OPTION_END},
+    .run = run,
+};

@@ -1,0 +1,110 @@
+#include "cli/cli.h"
+
+#include <errno.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "base/text.h"
+#include "cli/help.h"
+#include "cli/subcommand.h"
+
+const struct subcommand *const subcommands[] = {
+    &subcommand_demo,
+    &subcommand_live,
+    &subcommand_replay,
+    &subcommand_record,
+    &subcommand_export,
+    &subcommand_convert,
+    &subcommand_check,
+    &subcommand_send,
+    &subcommand_init,
+    &subcommand_dbc,
+    &subcommand_sim,
+    &subcommand_relay,
+    NULL,
+};
+
+void cli_warn(const char *format, ...)
+{
+    char line[1024];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(line, sizeof line, format, arguments);
+    va_end(arguments);
+    text_clean(line);
+    fprintf(stderr, "pitwall: %s\n", line);
+}
+
+static const struct subcommand *find_subcommand(const char *name, struct error *error)
+{
+    struct suggestion suggestion = {.typed = name};
+    for (const struct subcommand *const *each = subcommands; *each; each++) {
+        if (strcmp((*each)->name, name) == 0)
+            return *each;
+        suggestion_offer(&suggestion, (*each)->name);
+    }
+    if (suggestion.best)
+        error_set(error, "unknown command '%s'; did you mean '%s'?", name, suggestion.best);
+    else
+        error_set(error, "unknown command '%s'; pitwall --help lists the commands", name);
+    return NULL;
+}
+
+static enum status run_parsed(const struct subcommand *subcommand, const struct options *options,
+                              struct error *error)
+{
+    if (options->help) {
+        help_print_subcommand(subcommand, stdout);
+        return STATUS_DONE;
+    }
+    if (options->operand_count < subcommand->least_operands)
+        error_set(error, "usage: pitwall %s %s", subcommand->name, subcommand->usage);
+    else if (options->operand_count > subcommand->most_operands)
+        error_set(error, "unexpected '%s'; usage: pitwall %s %s",
+                  options->operands[subcommand->most_operands], subcommand->name,
+                  subcommand->usage);
+    else
+        return subcommand->run(options, error);
+    return STATUS_ERROR;
+}
+
+static enum status dispatch(int count, char **arguments, struct error *error)
+{
+    if (count < 2) {
+        help_print_overview(stderr);
+        return STATUS_ERROR;
+    }
+    const char *first = arguments[1];
+    if (strcmp(first, "--version") == 0) {
+        puts(PACKAGE_STRING);
+        return STATUS_DONE;
+    }
+    bool wants_help = !strcmp(first, "--help") || !strcmp(first, "-h") || !strcmp(first, "help");
+    if (wants_help && count == 2) {
+        help_print_overview(stdout);
+        return STATUS_DONE;
+    }
+    const struct subcommand *subcommand = find_subcommand(arguments[1 + wants_help], error);
+    if (!subcommand)
+        return STATUS_ERROR;
+    struct options options = {.help = true};
+    enum status status = STATUS_ERROR;
+    if (wants_help || options_parse(&options, subcommand->options, count - 2, arguments + 2, error))
+        status = run_parsed(subcommand, &options, error);
+    options_free(&options);
+    return status;
+}
+
+int cli_main(int count, char **arguments)
+{
+    struct error error = {""};
+    enum status status = dispatch(count, arguments, &error);
+    if (status != STATUS_DONE && *error.text)
+        cli_warn("%s", error.text);
+    if (fflush(stdout) != 0 || ferror(stdout)) {
+        cli_warn("cannot write to standard output: %s", strerror(errno));
+        return STATUS_ERROR;
+    }
+    return (int)status;
+}

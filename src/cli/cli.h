@@ -1,0 +1,4 @@
+/* The program's entry. */
+#pragma once
+
+int cli_main(int count, char **arguments);

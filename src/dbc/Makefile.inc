@@ -1,0 +1,2 @@
+libpitwall_a_SOURCES += \
+	src/dbc/dbc.h src/dbc/decode.h

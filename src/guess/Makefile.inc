@@ -1,0 +1,3 @@
+libpitwall_a_SOURCES += \
+	src/guess/guess.h
+

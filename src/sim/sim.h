@@ -1,0 +1,46 @@
+/* A simulated car. It shares no logic with the monitors: they meet only as CAN frames. */
+#pragma once
+
+#include <stddef.h>
+#include <stdio.h>
+
+#include "base/error.h"
+#include "can/frame.h"
+
+struct sim;
+
+/* `car` is a shipped car's name; `scenario` a shipped name, a JSON file, or NULL for "normal". */
+struct sim *sim_open(const char *car, const char *scenario, uint64_t seed, struct error *error);
+void sim_close(struct sim *sim);
+
+/* Describes the scenarios of one car, or of every car when `car` is NULL. */
+bool sim_list(const char *car, FILE *out, struct error *error);
+
+/* When the scenario ends, in microseconds from power-up. The car can run on after it. */
+int64_t sim_duration(const struct sim *sim);
+uint32_t sim_bitrate(const struct sim *sim);
+
+/*
+ * Runs the car up to `until` and returns its frames in order, timed from power-up. Call again if
+ * it fills `frames`. The frames do not depend on how the calls divide the time. Allocates nothing.
+ */
+size_t sim_run(struct sim *sim, int64_t until, struct frame *frames, size_t capacity);
+
+/* Hands the car a frame from the bus. */
+void sim_receive(struct sim *sim, const struct frame *frame);
+
+/* Something a person can do to the car: press a button, or inject and remove a fault. */
+struct sim_control {
+    const char *name; /* "start", "stop", "drive", "reset", "power-cycle", "imd", ... */
+    const char *description;
+    bool is_fault;
+    bool active; /* a fault that stands, or a toggle that is on */
+};
+
+enum { SIM_MAX_CONTROLS = 40 };
+
+/* The controls of the parts that this car has. Strings live as long as the process. */
+size_t sim_controls(const struct sim *sim, struct sim_control controls[SIM_MAX_CONTROLS]);
+
+/* Presses or toggles one, and cancels what is left of the scenario. False if there is none. */
+bool sim_operate(struct sim *sim, const char *name);
