@@ -16,7 +16,11 @@ enum {
     MAX_MESSAGES = 20000,
     MAX_SIGNALS = 200000,
     MAX_MESSAGE_SIGNALS = 8192,
-    MAX_NAME_BYTES = 255, /* names, units and labels */
+    MAX_MULTIPLEXER_DEPTH = 16,
+    MAX_PAGE_SIGNALS = 2000000,    /* each signal counts once for every page that it is on */
+    MAX_STATEMENT_WORDS = 1000000, /* of one DBC statement, such as a value table */
+    MAX_DBC_WARNINGS = 10000,      /* listed per file; the rest are counted */
+    MAX_NAME_BYTES = 255,          /* names, units and labels */
     MAX_CELLS = 1024,
     MAX_SENSORS = 2048,
     MAX_EXPRESSION_DEPTH = 64,

@@ -1,2 +1,7 @@
 libpitwall_a_SOURCES += \
-	src/dbc/dbc.h src/dbc/decode.h
+	src/dbc/dbc.c src/dbc/dbc.h src/dbc/decimal.c src/dbc/decimal.h src/dbc/decode.c \
+	src/dbc/decode.h src/dbc/draft.c src/dbc/draft.h src/dbc/encode.c src/dbc/index.c \
+	src/dbc/index.h src/dbc/lexer.c src/dbc/lexer.h src/dbc/names.c src/dbc/overlaps.c \
+	src/dbc/read_attributes.c src/dbc/read_labels.c src/dbc/read_message.c \
+	src/dbc/read_multiplexing.c src/dbc/read_signal.c src/dbc/scale.c src/dbc/scale.h \
+	src/dbc/tables.c src/dbc/tables.h

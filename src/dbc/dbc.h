@@ -6,6 +6,7 @@
 
 #include "base/error.h"
 #include "can/frame.h"
+#include "dbc/scale.h"
 
 #define DBC_NONE UINT32_MAX
 
@@ -14,6 +15,10 @@ enum dbc_type { DBC_UNSIGNED, DBC_SIGNED, DBC_FLOAT, DBC_DOUBLE };
 struct dbc_label {
     int64_t raw;
     char *text;
+};
+
+struct dbc_range {
+    uint64_t low, high; /* inclusive */
 };
 
 /* Strings are never NULL, and hold clean UTF-8. */
@@ -28,6 +33,10 @@ struct dbc_signal {
     uint32_t label_count;
     uint32_t selector; /* the multiplexer signal that decides if it is present, or DBC_NONE */
     bool is_selector;
+    struct dbc_range *pages; /* the selector's values, read as unsigned, at which it is present */
+    uint32_t page_range_count;
+    int line;
+    struct scale scale; /* `factor` and `offset` in decimal */
 };
 
 struct dbc_message {
@@ -54,6 +63,7 @@ struct dbc {
     struct dbc_file *files;
     char **warnings; /* each starts with "FILE:LINE: " */
     uint32_t message_count, signal_count, file_count, warning_count;
+    struct dbc_tables *tables;
 };
 
 /* An empty database is valid, and matches nothing. */
@@ -63,11 +73,15 @@ void dbc_free(struct dbc *dbc);
 /*
  * Adds a file for one bus or BUS_ANY, and leaves the database ready to decode. Flaws become
  * warnings; it fails only when the file is unreadable, over a limit or holds no message.
- * Indices stay valid across later additions; pointers do not.
+ * Indices stay valid across later additions; pointers do not. A failure changes nothing.
+ * Of two messages with one ID, a file's last is kept; across files for one bus, the first file's.
  */
 bool dbc_add_file(struct dbc *dbc, const char *path, uint8_t bus, struct error *error);
 bool dbc_add_text(struct dbc *dbc, const char *text, const char *name, uint8_t bus,
                   struct error *error);
+
+/* Where a signal's bit is in the frame, as byte * 8 + bit. Bit 0 is the least significant. */
+unsigned dbc_bit_position(const struct dbc_signal *signal, unsigned bit);
 
 /* By `Name` or `0x730`. DBC_NONE, with the nearest name or the candidates, unless just one fits. */
 uint32_t dbc_find_message(const struct dbc *dbc, const char *reference, struct error *error);
@@ -75,7 +89,10 @@ uint32_t dbc_find_message(const struct dbc *dbc, const char *reference, struct e
 uint32_t dbc_find_signal(const struct dbc *dbc, const char *reference, struct error *error);
 
 enum { DBC_REFERENCE_SIZE = 600 };
-/* The shortest of those three forms that names this signal alone. Constant time. */
+/*
+ * The shortest of those three forms that names this signal alone. Constant time. Where none does,
+ * it is `bus.Message.Name` or `Message.Name#2`, which dbc_find_signal() takes too.
+ */
 void dbc_signal_reference(const struct dbc *dbc, uint32_t signal, char out[DBC_REFERENCE_SIZE]);
 
 /* Whether a glob over `Name`, `Message.Name` or `0x730.Name` takes in this signal. */

@@ -1,0 +1,43 @@
+/* Decimal numbers: exact arithmetic, and text without binary noise. No writer terminates its text.
+ */
+#pragma once
+
+#include <stdbool.h>
+#include <stdint.h>
+
+enum {
+    DECIMAL_TEXT_SIZE = 64,
+    DECIMAL_MOST_PLACES = 18,
+    DECIMAL_MOST_DIGITS = 40,
+    DOUBLE_DIGITS = 15, /* significant digits that survive a trip through a double */
+};
+
+/* digits * 10^exponent */
+struct decimal {
+    uint64_t digits;
+    int exponent;
+    bool negative;
+};
+
+extern const uint64_t powers_of_ten[20];
+
+int decimal_digit_count(uint64_t number);
+
+/* The shortest decimal that reads back as this finite number. */
+struct decimal decimal_of_double(double number);
+/* The same, but a float that is exactly a short decimal, such as 1/8192, keeps every digit. */
+struct decimal decimal_of_float(float number);
+
+/* Exactly `count` digits, with leading zeros. */
+char *decimal_write_digits(char *out, uint64_t number, int count);
+
+/* number / 10^places, without trailing zeros. */
+char *decimal_write_fixed(char *out, int64_t number, int places);
+
+/*
+ * value * factor + offset, computed exactly and then rounded to `precision` significant digits.
+ * Very large and very small results take an exponent. NULL if the two terms are too far apart in
+ * size to add.
+ */
+char *decimal_write_scaled(char *out, struct decimal value, struct decimal factor,
+                           struct decimal offset, int precision);
