@@ -36,5 +36,8 @@ double log_progress(const struct log_reader *reader);
 
 const char *log_format_name(const struct log_reader *reader);
 
+/* False once a frame came without a timestamp. Such frames are set 1 ms apart: judge no timing. */
+bool log_has_times(const struct log_reader *reader);
+
 /* One line on what was skipped or mended so far, with line numbers. False if nothing was. */
 bool log_remarks(const struct log_reader *reader, char *out, size_t size);

@@ -1,0 +1,110 @@
+#include "can/scan.h"
+
+#include <ctype.h>
+
+#include "base/memory.h"
+#include "can/bus_name.h"
+
+const uint64_t scan_powers_of_ten[20] = {1U,
+                                         10U,
+                                         100U,
+                                         1000U,
+                                         10000U,
+                                         100000U,
+                                         1000000U,
+                                         10000000U,
+                                         100000000U,
+                                         1000000000U,
+                                         10000000000U,
+                                         100000000000U,
+                                         1000000000000U,
+                                         10000000000000U,
+                                         100000000000000U,
+                                         1000000000000000U,
+                                         10000000000000000U,
+                                         100000000000000000U,
+                                         1000000000000000000U,
+                                         10000000000000000000U};
+
+int scan_exponent(struct scan *scan)
+{
+    while (isdigit((unsigned char)scan_peek(scan)))
+        scan->at++;
+    /* Without its sign, an 'E' is more likely the start of a hex field. */
+    struct scan rest = *scan;
+    bool negative = scan_text(&rest, "e-");
+    uint32_t exponent = 0;
+    if ((!negative && !scan_text(&rest, "e+")) || !scan_few_digits(&rest, &exponent))
+        return 0;
+    *scan = rest;
+    return negative ? -(int)exponent : (int)exponent;
+}
+
+bool scan_is_number(struct scan word, unsigned base, uint32_t highest, uint32_t *value)
+{
+    return scan_number(&word, base, value) && scan_done(&word) && *value <= highest;
+}
+
+static bool take_part(struct scan *scan, const char *text, size_t length)
+{
+    if (scan_left(scan) < length)
+        return false;
+    for (size_t i = 0; i < length; i++) {
+        bool is_letter = (unsigned)((text[i] | 0x20) - 'a') < 26;
+        if ((scan->at[i] ^ text[i]) & (is_letter ? ~0x20 : ~0))
+            return false;
+    }
+    scan->at += length;
+    return true;
+}
+
+bool scan_text(struct scan *scan, const char *text)
+{
+    return take_part(scan, text, strlen(text));
+}
+
+bool scan_is(struct scan word, const char *text)
+{
+    return scan_text(&word, text) && scan_done(&word);
+}
+
+bool scan_is_among(struct scan word, const char *spaced_words)
+{
+    for (struct scan list = scan_of(spaced_words); !scan_done(&list);) {
+        struct scan known = scan_word(&list);
+        if (scan_left(&known) == scan_left(&word) && take_part(&word, known.at, scan_left(&known)))
+            return true;
+    }
+    return false;
+}
+
+struct scan scan_of(const char *text)
+{
+    return (struct scan){text, text + strlen(text)};
+}
+
+struct scan scan_trimmed(struct scan text)
+{
+    scan_blanks(&text);
+    while (!scan_done(&text) && is_blank(text.end[-1]))
+        text.end--;
+    return text;
+}
+
+uint8_t scan_bus(struct scan name)
+{
+    static _Thread_local struct known_bus {
+        char name[BUS_NAME_SIZE];
+        uint8_t length, number;
+    } cache[8];
+    size_t length = LESSER(scan_left(&name), BUS_NAME_SIZE);
+    if (length == 0)
+        return BUS_DEFAULT;
+    struct known_bus *known = &cache[(unsigned char)name.end[-1] % COUNT_OF(cache)];
+    if (known->length != length || memcmp(known->name, name.at, length) != 0) {
+        memcpy(known->name, name.at, length);
+        known->length = (uint8_t)length;
+        known->number = bus_number(name.at, length);
+    }
+    return known->number;
+}

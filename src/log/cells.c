@@ -1,0 +1,85 @@
+#include "log/cells.h"
+
+#include "base/memory.h"
+
+const char cell_separators[] = ",;\t|";
+
+static int is_padding(unsigned char c)
+{
+    return c == ' ';
+}
+
+void cells_start(struct cells *cells)
+{
+    csv_init(&cells->quoted, CSV_STRICT | CSV_STRICT_FINI);
+    csv_set_space_func(&cells->quoted, is_padding);
+    /* One allocation then serves every line. */
+    csv_set_blk_size(&cells->quoted, MAX_LINE_BYTES + 2);
+}
+
+void cells_end(struct cells *cells)
+{
+    csv_free(&cells->quoted);
+}
+
+static void add_cell(struct cells *cells, struct scan cell)
+{
+    if (!scan_done(&cell) && (is_blank(*cell.at) || is_blank(cell.end[-1])))
+        cell = scan_trimmed(cell);
+    if (cells->count < MAX_ROW_CELLS)
+        cells->cell[cells->count++] = cell;
+}
+
+static void add_unquoted(void *text, size_t length, void *context)
+{
+    struct cells *cells = context;
+    char *copy = cells->unquoted + cells->unquoted_length;
+    length = LESSER(length, sizeof cells->unquoted - cells->unquoted_length);
+    if (length)
+        memcpy(copy, text, length);
+    cells->unquoted_length += length;
+    add_cell(cells, (struct scan){copy, copy + length});
+}
+
+static bool split_quoted(struct cells *cells, struct scan line)
+{
+    cells->count = cells->unquoted_length = 0;
+    csv_set_delim(&cells->quoted, (unsigned char)cells->separator);
+    if (csv_parse(&cells->quoted, line.at, scan_left(&line), add_unquoted, NULL, cells) ==
+            scan_left(&line) &&
+        csv_fini(&cells->quoted, add_unquoted, NULL, cells) == 0)
+        return true;
+    /* libcsv resets itself only after a row that it accepts. */
+    csv_set_opts(&cells->quoted, 0);
+    csv_fini(&cells->quoted, NULL, NULL, NULL);
+    csv_set_opts(&cells->quoted, CSV_STRICT | CSV_STRICT_FINI);
+    return false;
+}
+
+bool cells_split(struct cells *cells, struct scan line)
+{
+    if (memchr(line.at, '"', scan_left(&line))) {
+        if (!split_quoted(cells, line))
+            return false;
+        if (cells->count != 1)
+            return true;
+        /* A spreadsheet that expected another separator has quoted the row as one cell. */
+        line = cells->cell[0];
+    }
+    cells->count = 0;
+    for (const char *end; (end = memchr(line.at, cells->separator, scan_left(&line)));
+         line.at = end + 1)
+        add_cell(cells, (struct scan){line.at, end});
+    add_cell(cells, line);
+    return true;
+}
+
+bool cell_is_rounded(struct scan cell)
+{
+    uint64_t ignored;
+    if (scan_decimal(&cell, &ignored) != 1)
+        return false;
+    int places =
+        scan_char(&cell, '.') || scan_char(&cell, ',') ? (int)scan_decimal(&cell, &ignored) : 0;
+    return scan_exponent(&cell) > places && scan_done(&cell);
+}

@@ -1,0 +1,68 @@
+#include "log/fields.h"
+
+#include "base/memory.h"
+#include "can/print.h"
+
+uint8_t bus_of_index(uint32_t index)
+{
+    char name[16];
+    return scan_bus((struct scan){name, print_decimal(print_text(name, "can"), index, 1)});
+}
+
+static bool is_frame_length(unsigned length)
+{
+    return length <= 8 || frame_length_of_code(frame_code_of_length(length)) == length;
+}
+
+bool frame_settle_length(struct frame *frame, int stated, unsigned present)
+{
+    unsigned length = stated == LENGTH_UNSTATED ? present : (unsigned)stated;
+    if (frame->flags & FRAME_REMOTE) {
+        frame->length = (uint8_t)LESSER(length, 8);
+        return length <= 15;
+    }
+    if (stated > 8 && stated <= 15 && !(length == 12 && (present == 12 || present == 64))) {
+        /* A length code: a classic frame may have one over 8, and still holds eight bytes. */
+        bool is_classic = present == 8 && !(frame->flags & FRAME_FD);
+        length = is_classic ? 8 : frame_length_of_code(length);
+    }
+    frame->length = (uint8_t)length;
+    frame->flags |= length > 8 ? FRAME_FD : 0;
+    bool is_padded = length < present && (present <= 8 || present == FRAME_MAX_LENGTH);
+    return (length == present || is_padded) && is_frame_length(length);
+}
+
+bool scan_byte_separator(struct scan *scan)
+{
+    bool taken = scan_blanks(scan);
+    char mark = scan_peek(scan);
+    if (mark != ',' && mark != ';' && mark != ':' && mark != '-' && mark != '|')
+        return taken;
+    scan->at++;
+    scan_blanks(scan);
+    return true;
+}
+
+bool scan_listed_byte(struct scan *scan, unsigned base, unsigned digits, uint8_t *byte)
+{
+    uint32_t value;
+    unsigned found = scan_number(scan, base, &value);
+    *byte = (uint8_t)value;
+    return value <= UINT8_MAX &&
+           (digits ? found == digits : found && found <= (base == 16 ? 2 : 3));
+}
+
+bool scan_spaced_bytes(struct scan *scan, unsigned base, unsigned count, uint8_t *bytes)
+{
+    for (unsigned i = 0; i < count; i++) {
+        if (!scan_blanks(scan) || !scan_listed_byte(scan, base, base == 16 ? 2 : 0, &bytes[i]))
+            return false;
+    }
+    return scan_done(scan) || is_blank(scan_peek(scan));
+}
+
+int64_t clock_advance(int64_t *clock, int64_t gap)
+{
+    *clock = CLAMP(*clock + gap, -SCAN_MAX_TIME, SCAN_MAX_TIME);
+    return *clock;
+}

@@ -1,0 +1,48 @@
+/* The parts of a frame that several formats write alike. */
+#pragma once
+
+#include "can/frame.h"
+#include "can/scan.h"
+
+/* The bus "can0" for 0, and so on. */
+uint8_t bus_of_index(uint32_t index);
+
+/* For formats that count their channels from 1. */
+static inline uint8_t bus_of_channel(uint32_t channel)
+{
+    return bus_of_index(channel ? channel - 1 : 0);
+}
+
+/*
+ * Sets an ID that came without an extended flag, and adds to the frame's flags. Bits 31 and 30 are
+ * the extended and remote flags of SocketCAN, which Arduino libraries leave in too.
+ */
+static inline bool frame_set_bare_id(struct frame *frame, uint32_t number)
+{
+    frame->id = number & FRAME_MAX_ID;
+    frame->flags |= number >> 31 ? FRAME_EXTENDED : FRAME_ANY_WIDTH;
+    frame->flags |= frame->id > FRAME_MAX_STANDARD_ID ? FRAME_EXTENDED : 0;
+    frame->flags |= number >> 30 & 1 ? FRAME_REMOTE : 0;
+    bool is_flagged_remote = number >> 31 || frame->id <= FRAME_MAX_STANDARD_ID;
+    return !(number >> 29 & 1) && (!(number >> 30 & 1) || is_flagged_remote);
+}
+
+enum { LENGTH_UNSTATED = -1 };
+
+/*
+ * Sets the length from the `stated` byte count or length code and the bytes `present`, of which
+ * some may be padding. False if they disagree, or no frame is that long.
+ */
+bool frame_settle_length(struct frame *frame, int stated, unsigned present);
+
+/* The mark and blanks between two bytes of a list. */
+bool scan_byte_separator(struct scan *scan);
+
+/* One byte of a list, in exactly `digits` digits unless that is 0. */
+bool scan_listed_byte(struct scan *scan, unsigned base, unsigned digits, uint8_t *byte);
+
+/* Takes `count` words, each one byte: two hex digits, or a decimal number. */
+bool scan_spaced_bytes(struct scan *scan, unsigned base, unsigned count, uint8_t *bytes);
+
+/* Adds a gap to a clock, which stays in range. */
+int64_t clock_advance(int64_t *clock, int64_t gap);

@@ -1,0 +1,76 @@
+/* What each log format's file provides, and the one table of them. */
+#pragma once
+
+#include "log/reader.h"
+#include "log/sample.h"
+
+/* What a line, or an object of a binary log, turned out to be. */
+enum entry {
+    ENTRY_FRAME,  /* with the time NEVER if the log has none */
+    ENTRY_HEADER, /* the format's own heading or comment */
+    ENTRY_EVENT,  /* well formed, but not a CAN frame */
+    ENTRY_BAD,
+    ENTRY_FATAL, /* the rest cannot be trusted; `problem` says why */
+    ENTRY_NONE,  /* binary: the window must be refilled first */
+    ENTRY_CUT,   /* binary: the file ends inside an object */
+};
+
+struct parser {
+    const struct log_options *options; /* only while opening */
+    void *state;                       /* zeroed, of the format's `state_size` */
+    char assumed[256];                 /* what had to be guessed, for the remarks */
+    uint64_t dropped;                  /* frames that the logger says it lost */
+    struct error problem;
+};
+
+enum recognition {
+    NOT_THIS_FORMAT,
+    RECOGNISED,
+    UNUSABLE, /* it is this format, but `problem` says what is wrong with it */
+};
+
+enum { FORMAT_LINE_SIZE = 512 };
+
+/* What a writer keeps between frames. */
+struct printer {
+    int64_t origin;                       /* the time that is written as zero */
+    uint8_t channels[256], channel_count; /* for formats that number their buses */
+};
+
+struct log_format {
+    const char *name;
+
+    size_t state_size;
+    enum recognition (*open)(struct parser *parser, const struct sample *sample);
+    /* Optional. Called after every open(), whatever it returned. */
+    void (*close)(struct parser *parser);
+    /* A text format has `parse`, a binary one `take`. */
+    enum entry (*parse)(struct parser *parser, struct scan line, struct frame *frame);
+    enum entry (*take)(struct parser *parser, struct window *window, struct frame *frame);
+    /* Optional: whether only its end tells how many bytes this line has. */
+    bool (*is_open_ended)(const struct parser *parser, struct scan line);
+
+    /* The rest is for formats that can be written. Each text is under FORMAT_LINE_SIZE. */
+    const char *extensions; /* separated by spaces */
+    size_t (*print_header)(struct printer *printer, int64_t first_time, char *out);
+    size_t (*print_frame)(struct printer *printer, const struct frame *frame, char *out);
+    const char *footer;
+};
+
+/* In the order in which they are tried. Ends with NULL. */
+extern const struct log_format *const log_formats[];
+
+extern const struct log_format format_blf, format_frames_csv, format_asc, format_trc,
+    format_candump, format_csv, format_pattern;
+
+/* Tries one format. Unless it is RECOGNISED, there is nothing to close. */
+enum recognition parser_open(struct parser *parser, const struct log_format *format,
+                             const struct sample *sample);
+void parser_close(struct parser *parser, const struct log_format *format);
+
+/* Adds to what the remarks say was guessed. */
+void parser_assume(struct parser *parser, const char *format, ...) PRINTF_LIKE(2);
+
+/* How many of the sample's lines are frames. For formats whose lines leave no state behind. */
+size_t parser_count_frames(struct parser *parser, const struct log_format *format,
+                           const struct sample *sample);

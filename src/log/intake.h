@@ -1,0 +1,32 @@
+/* Turns a recognised log into frames with their own times, and counts what is not a frame. */
+#pragma once
+
+#include "log/format.h"
+#include "log/remarks.h"
+
+enum { LENGTH_SLOTS = 4096 };
+
+#define WAIT_FOREVER INT64_C(-1)
+
+struct intake {
+    const struct log_format *format;
+    struct parser parser;
+    struct remarks remarks;
+    bool has_frames, finished;
+    int64_t last_time;
+    /* The longest frame of each ID, by hash, against which a last line is judged. */
+    struct length_slot {
+        uint32_t id;
+        uint8_t longest_plus_one;
+    } lengths[LENGTH_SLOTS];
+    struct window window;
+};
+
+/* The line or object that gave the last frame. */
+static inline uint64_t intake_place(const struct intake *intake)
+{
+    return intake->window.lines.number;
+}
+
+/* False at the end, which sets `finished`, or when a pipe stays quiet for `patience`. */
+bool intake_next(struct intake *intake, struct frame *frame, int64_t patience);

@@ -1,0 +1,242 @@
+#include "log/layout.h"
+
+#include <math.h>
+
+#include "base/memory.h"
+
+static bool nearly_all(size_t count, size_t total)
+{
+    return count * 10 >= total * 9;
+}
+
+static unsigned base_of(const struct token_column *column)
+{
+    return spelling_is_hex(&column->spelling) ? 16 : 10;
+}
+
+/* 0 unless it rises as time does. A column that counts the lines scores least. */
+static int score_as_time(const struct token_column *column, size_t rows)
+{
+    if (column->kind != TOKEN_NUMBER)
+        return column->kind == TOKEN_CLOCK ? 4 : 0;
+    size_t rises = 0;
+    size_t falls = 0;
+    size_t single_steps = 0;
+    size_t fractions = 0;
+    double previous = NAN;
+    for (size_t row = 0; row < rows; row++) {
+        double value = number_of(column->rows[row], base_of(column));
+        rises += value > previous;
+        falls += value < previous;
+        single_steps += value == previous + 1;
+        fractions += fmod(value, 1) > 0;
+        previous = value;
+    }
+    if (fractions * 2 > rows && falls * 10 <= rises)
+        return 3;
+    if (rises <= falls * 10 || rises * 500 < rows || scan_left(&column->model) > 19)
+        return 0;
+    return single_steps + 1 == rows ? 1 : 2;
+}
+
+static size_t find_time(const struct token_table *table)
+{
+    size_t best = NO_COLUMN;
+    int best_score = 0;
+    for (size_t i = 0; i < table->column_count; i++) {
+        int score = score_as_time(&table->columns[i], table->row_count);
+        /* Frames without an ID before their data are no frames, so a rising last column is data. */
+        bool can_be_spared = i + 1 < table->column_count || (i >= 2 && best == NO_COLUMN);
+        if (score > best_score && can_be_spared && table->column_count > 2) {
+            best = i;
+            best_score = score;
+        }
+        /* A time that leads the line is not outdone by a counter among the data. */
+        if (best_score >= 2 && score < 3 && i > best)
+            break;
+    }
+    return best;
+}
+
+static size_t count_at_most(const struct token_column *column, size_t rows, unsigned base,
+                            uint32_t highest)
+{
+    size_t count = 0;
+    for (size_t row = 0; row < rows; row++) {
+        uint32_t value;
+        count += scan_is_number(column->rows[row], base, highest, &value);
+    }
+    return count;
+}
+
+static bool holds_bytes(const struct token_column *column, size_t rows)
+{
+    const size_t *widths = column->spelling.widths;
+    size_t short_ones = widths[1] + widths[2];
+    size_t fitting = GREATER(short_ones, count_at_most(column, rows, 10, UINT8_MAX));
+    return column->kind == TOKEN_NUMBER && fitting * 50 >= rows * 49 &&
+           nearly_all(short_ones + widths[3], rows);
+}
+
+static bool same_separator(const struct token_column *a, const struct token_column *b)
+{
+    struct scan one = scan_trimmed(a->before);
+    struct scan other = scan_trimmed(b->before);
+    return scan_left(&one) == scan_left(&other) && memcmp(one.at, other.at, scan_left(&one)) == 0;
+}
+
+/* The longest run of byte columns, which may still include the ID and the length. */
+static void find_byte_run(struct layout *layout, const struct token_table *table)
+{
+    const struct token_column *columns = table->columns;
+    size_t start = 0;
+    for (size_t i = 0; i < table->column_count; i++) {
+        if (i == layout->time || !holds_bytes(&columns[i], table->row_count)) {
+            start = i + 1;
+            continue;
+        }
+        if (i > start + 1 && !same_separator(&columns[i], &columns[i - 1]))
+            start = i - 1;
+        if (layout->first_data == NO_COLUMN ||
+            i - start >= layout->last_data - layout->first_data) {
+            layout->first_data = start;
+            layout->last_data = i;
+        }
+    }
+}
+
+static size_t count_even(const struct token_column *column, size_t rows)
+{
+    size_t count = 0;
+    for (size_t row = 0; row < rows; row++)
+        count += scan_left(&column->rows[row]) % 2 == 0;
+    return count;
+}
+
+static bool find_data(struct layout *layout, const struct token_table *table)
+{
+    find_byte_run(layout, table);
+    if (layout->first_data != NO_COLUMN && layout->last_data - layout->first_data >= 3)
+        return true;
+    for (size_t i = table->column_count; i-- > 1;) {
+        const struct token_column *column = &table->columns[i];
+        bool is_narrow = holds_bytes(column, table->row_count);
+        if (i != layout->time && column->kind == TOKEN_NUMBER && !is_narrow &&
+            nearly_all(count_even(column, table->row_count), table->row_count) &&
+            (layout->first_data == NO_COLUMN || i > layout->last_data ||
+             scan_left(&column->model) > 10)) {
+            layout->first_data = layout->last_data = i;
+            layout->is_packed = true;
+            return true;
+        }
+    }
+    return layout->first_data != NO_COLUMN;
+}
+
+static unsigned find_byte_base(const struct layout *layout, const struct token_table *table)
+{
+    struct spelling spelling = {0};
+    size_t first = layout->last_data - LESSER(layout->last_data - layout->first_data, 6);
+    for (size_t i = first; i <= layout->last_data; i++) {
+        for (size_t row = 0; row < table->row_count; row++)
+            spelling_add(&spelling, table->columns[i].rows[row]);
+    }
+    return layout->is_packed ? 16 : guess_byte_base(&spelling);
+}
+
+static bool find_id(struct layout *layout, const struct token_table *table,
+                    const struct log_options *options)
+{
+    double best_score = -1;
+    size_t rows = table->row_count;
+    for (size_t i = 0; i < table->column_count; i++) {
+        const struct token_column *column = &table->columns[i];
+        bool is_in_run = i >= layout->first_data && i <= layout->last_data;
+        bool leads_run =
+            i < layout->last_data && (i == layout->first_data || i + 8 <= layout->last_data);
+        if (i == layout->time || column->kind != TOKEN_NUMBER || (is_in_run && !leads_run))
+            continue;
+        struct base_guess guess =
+            guess_id_base(column->rows, rows, layout->byte_base == 10, options);
+        if (!nearly_all(count_at_most(column, rows, guess.base, UINT32_MAX), rows))
+            continue;
+        bool is_small = count_at_most(column, rows, guess.base, 8) == rows;
+        double score = (is_small ? 0 : 2 + 4 * guess.known) + !holds_bytes(column, rows) +
+                       !column->is_constant + !is_in_run + (score_as_time(column, rows) ? 0 : 3);
+        if (score > best_score) {
+            best_score = score;
+            layout->id = i;
+            layout->id_base = guess.base;
+        }
+    }
+    if (layout->id >= layout->first_data && layout->id < layout->last_data)
+        layout->first_data = layout->id + 1;
+    return layout->id != NO_COLUMN;
+}
+
+/* It gives the count of bytes, or the part of eight bytes that is not padding. */
+static bool holds_length(const struct layout *layout, const struct token_table *table, size_t index)
+{
+    size_t listed = layout->last_data + 1 - GREATER(layout->first_data, index + 1);
+    size_t exact = 0;
+    size_t padded = 0;
+    for (size_t row = 0; row < table->row_count; row++) {
+        struct scan data = table->columns[layout->last_data].rows[row];
+        scan_hex_prefix(&data);
+        size_t present = layout->is_packed ? scan_left(&data) / 2 : listed;
+        uint32_t stated;
+        if (scan_is_number(table->columns[index].rows[row], 10, FRAME_MAX_LENGTH, &stated)) {
+            exact += stated == present;
+            padded += stated < present && present == 8;
+        }
+    }
+    return exact && nearly_all(exact + padded, table->row_count);
+}
+
+static void find_length(struct layout *layout, const struct token_table *table)
+{
+    size_t listed = layout->last_data + 1 - layout->first_data;
+    if (listed > 8 && frame_length_of_code(frame_code_of_length((unsigned)listed)) != listed)
+        layout->first_data +=
+            listed - frame_length_of_code(frame_code_of_length((unsigned)listed) - 1);
+    for (size_t i = LESSER(layout->first_data + 1, layout->last_data); i-- > 0;) {
+        if (i != layout->time && i != layout->id && holds_length(layout, table, i)) {
+            layout->length = i;
+            layout->first_data = GREATER(layout->first_data, i + 1);
+            return;
+        }
+    }
+}
+
+/* A word beside the time, as in "120 ms" or "millis=120", beats any guess. */
+static enum time_unit find_unit(const struct layout *layout, const struct token_table *table)
+{
+    enum time_unit unit;
+    for (size_t i = layout->time ? layout->time - 1 : 0;
+         i <= layout->time + 1 && i < table->column_count; i++) {
+        const struct token_column *column = &table->columns[i];
+        if (column->is_constant && time_unit_of_word(column->model, &unit))
+            return unit;
+    }
+    return guess_time_unit(table->columns[layout->time].rows, table->columns[layout->id].rows,
+                           table->row_count, layout->time_base)
+        .unit;
+}
+
+bool layout_find(struct layout *layout, const struct token_table *table,
+                 const struct log_options *options)
+{
+    *layout = (struct layout){
+        .time = find_time(table), .id = NO_COLUMN, .length = NO_COLUMN, .first_data = NO_COLUMN};
+    if (!find_data(layout, table))
+        return false;
+    layout->byte_base = find_byte_base(layout, table);
+    if (!find_id(layout, table, options))
+        return false;
+    find_length(layout, table);
+    if (layout->time != NO_COLUMN) {
+        layout->time_base = base_of(&table->columns[layout->time]);
+        layout->unit = find_unit(layout, table);
+    }
+    return true;
+}

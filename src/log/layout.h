@@ -1,0 +1,17 @@
+/* Which column of an unknown log is the time, the ID, the length and the data. */
+#pragma once
+
+#include "log/tokens.h"
+
+enum { NO_COLUMN = MAX_TOKENS };
+
+struct layout {
+    size_t time, id, length; /* NO_COLUMN for none */
+    size_t first_data, last_data;
+    bool is_packed; /* the data is one column of hex digits */
+    unsigned time_base, id_base, byte_base;
+    enum time_unit unit;
+};
+
+bool layout_find(struct layout *layout, const struct token_table *table,
+                 const struct log_options *options);

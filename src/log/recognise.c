@@ -1,0 +1,130 @@
+#include "log/recognise.h"
+
+#include "base/bounds.h"
+#include "base/memory.h"
+#include "log/infer.h"
+
+static const struct {
+    const char *signature;
+    const char *advice;
+} foreign_files[] = {
+    {"PK\x03\x04", "is a zip archive or a spreadsheet; unpack it, or save it as CSV"},
+    {"\xD0\xCF\x11\xE0", "is an Excel workbook; save it as CSV"},
+    {"\xFD"
+     "7zXZ",
+     "is packed with xz; pipe it in through xzcat"},
+    {"\x28\xB5\x2F\xFD", "is packed with zstd; pipe it in through zstdcat"},
+    {"BZh9", "is packed with bzip2; pipe it in through bzcat"},
+    {"7z\xBC\xAF", "is a 7-Zip archive; unpack it"},
+    {"\x1F\x8B", "is gzipped twice; unpack it once with gunzip"},
+    {"MDF   ", "is an MDF file; convert it to ASC, BLF or CSV with its logger's tools"},
+    {"UnFinMF", "is an MDF file; convert it to ASC, BLF or CSV with its logger's tools"},
+    {"VERSION \"", "is a DBC file, not a log; give it after --dbc"},
+    {"time,message,signal,", "holds decoded signals, not frames; use the log it was exported from"},
+};
+
+static bool is_binary(struct scan bytes)
+{
+    size_t length = LESSER(scan_left(&bytes), 4096);
+    size_t controls = 0;
+    for (size_t i = 0; i < length; i++)
+        controls += (unsigned char)bytes.at[i] < '\t';
+    return controls * 64 > length;
+}
+
+/* False if the file may yet be a text log. */
+static bool explain_foreign(const struct sample *sample, const struct window *window,
+                            struct error *error)
+{
+    const char *name = window->source.name;
+    for (size_t i = 0; i < COUNT_OF(foreign_files); i++) {
+        struct scan start = sample->bytes;
+        if (scan_text(&start, foreign_files[i].signature)) {
+            error_set(error, "%s %s", name, foreign_files[i].advice);
+            return true;
+        }
+    }
+    if (is_binary(window->lines.unread) && (sample->count == 0 || is_binary(sample->bytes)))
+        error_set(error, "%s holds binary data in no known log format; is it the right file?",
+                  name);
+    else if (sample->count == 0 && !line_is_blank(sample->bytes) &&
+             !memchr(sample->bytes.at, '\n', scan_left(&sample->bytes)) && !sample->is_whole_file)
+        error_set(error,
+                  "%s, line 1: it is over the limit of %d bytes a line; is it the right file?",
+                  name, MAX_LINE_BYTES);
+    else if (sample->count == 0)
+        error_set(error, "%s is empty; check that the logger was running", name);
+    else
+        return false;
+    return true;
+}
+
+static void explain_unknown(const struct sample *sample, const char *name,
+                            const struct log_options *options, struct error *error)
+{
+    char quote[QUOTE_SIZE];
+    struct inference inference;
+    if (options->pattern)
+        error_set(error, "%s: no line matches the pattern '%s'", name, options->pattern);
+    else if (options->fallback_pattern)
+        error_set(error,
+                  "%s is in no known log format, nor does the profile's log_pattern match it",
+                  name);
+    else
+        error_set(error, "%s is in no known log format", name);
+    error_set(error, "%s; its first line is \"%s\"", error->text,
+              quote_of(sample->lines[0], quote));
+    if (infer_from_sample(sample, options, &inference))
+        error_set(error, "%s; %stry --pattern '%s'", error->text,
+                  inference.has_time ? "" : "it seems to have no timestamps; ", inference.pattern);
+    else
+        error_set(error, "%s; describe its lines with --pattern, such as '{ms},{id},{data}'",
+                  error->text);
+}
+
+/* A format that is unusable leaves the later ones their turn, so a profile's pattern can step in.
+ */
+static enum recognition try_formats(struct intake *intake, const struct sample *sample,
+                                    struct error *error)
+{
+    enum recognition outcome = NOT_THIS_FORMAT;
+    for (const struct log_format *const *format = log_formats; *format; format++) {
+        if (intake->parser.options->pattern && *format != &format_pattern)
+            continue;
+        enum recognition recognition = parser_open(&intake->parser, *format, sample);
+        if (recognition == RECOGNISED) {
+            intake->format = *format;
+            return RECOGNISED;
+        }
+        if (recognition == UNUSABLE && outcome != UNUSABLE) {
+            error_set(error, "%s: %s", intake->window.source.name, intake->parser.problem.text);
+            outcome = UNUSABLE;
+        }
+        if (recognition == UNUSABLE && *format == &format_frames_csv)
+            break;
+    }
+    return outcome;
+}
+
+bool recognise(struct intake *intake, const char *path, const struct log_options *options,
+               struct error *error)
+{
+    enum { ENOUGH_LINES = 200 };
+    const struct source *source = &intake->window.source;
+    struct sample *sample = allocate(1, sizeof *sample);
+    enum recognition outcome = NOT_THIS_FORMAT;
+    sample->path = path;
+    intake->parser.options = options;
+    for (bool can_grow = true;
+         can_grow && outcome == NOT_THIS_FORMAT && sample->count < ENOUGH_LINES;) {
+        can_grow = sample_take(sample, &intake->window);
+        outcome = try_formats(intake, sample, error);
+    }
+    if (outcome != RECOGNISED && source->failed)
+        *error = source->error;
+    else if (outcome == NOT_THIS_FORMAT && !explain_foreign(sample, &intake->window, error))
+        explain_unknown(sample, source->name, options, error);
+    intake->parser.options = NULL;
+    free(sample);
+    return outcome == RECOGNISED;
+}
