@@ -40,7 +40,7 @@ struct link_status {
     bool can_send;     /* false for network sources, pipes, listen-only, and without may_send */
     bool physical;     /* wires to what may be a real car: not vcan, not the simulator */
     bool listen_only;
-    bool own_clock;   /* frames carry the far end's timestamps */
+    bool own_clock; /* frames carry the far end's timestamps */
     /*
      * With own_clock: how much longer than the quickest so far the newest frames took to arrive,
      * or 0 under a second. Record such frames, but never show them as live: they are this old.

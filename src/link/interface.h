@@ -1,0 +1,27 @@
+/* A SocketCAN interface and its controller, through netlink. Nothing here prints. */
+#pragma once
+
+#include "link/link.h"
+
+struct interface {
+    int index;
+    bool is_can, is_virtual, up;
+};
+
+/* False when there is none of that name. */
+bool interface_find(const char *name, struct interface *interface);
+/* Words that, with the nearest CAN interface as the cure. */
+void interface_explain_absence(const char *name, struct error *error);
+
+/* A descriptor that turns readable when any interface changes, or -1. */
+int interface_watch(void);
+
+/* A bitrate of 0 keeps the settings. The interface must be down. */
+bool interface_start(const char *name, uint32_t bitrate, bool listen_only, struct error *error);
+bool interface_stop(const char *name);
+/* Down and up again, which ends a bus-off and discards every frame that waits to be sent. */
+bool interface_cycle(const char *name, struct error *error);
+
+/* Fill in bitrate and listen_only; controller and the error counters. Unknowns are marked so. */
+void interface_read_settings(const char *name, struct link_status *status);
+void interface_read_health(const char *name, struct link_status *status);

@@ -1,0 +1,24 @@
+/* Publishes frames to an MQTT topic in numbered batches. During an outage it keeps none back. */
+#pragma once
+
+#include "link/link.h"
+
+struct publisher;
+
+/* A broker that is merely out of reach is no failure: it is retried, with a notice. */
+struct publisher *publisher_open(const char *url, const char *ca_file, struct error *error);
+
+/* Waits for the broker to confirm the rest, and frees. False if any frame was not published. */
+bool publisher_close(struct publisher *publisher, struct error *error);
+
+/* How many frames may be added now; none while the network is behind. */
+size_t publisher_room(const struct publisher *publisher);
+void publisher_add(struct publisher *publisher, const struct frame *frames, size_t count);
+
+/* Passes a source's losses on to the subscribers. */
+void publisher_skip(struct publisher *publisher, uint64_t frames, uint64_t gaps);
+
+/* Sends what is due, with what ails the sources, and returns how long the caller may wait. */
+int64_t publisher_tend(struct publisher *publisher, struct instant now, const char *ailment);
+
+bool publisher_next_notice(struct publisher *publisher, struct link_notice *notice);

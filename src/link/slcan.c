@@ -1,0 +1,237 @@
+/* "slcan:DEVICE[@BAUD]": a CANable, Lawicel or like adapter, straight on its serial port. */
+#include <ctype.h>
+#include <net/if.h>
+#include <string.h>
+
+#include "base/path.h"
+#include "can/bus_name.h"
+#include "link/bitrates.h"
+#include "link/slcan_adapter.h"
+
+#define REPLUG_PERIOD (250 * MILLISECOND)
+/* A frame that nobody acknowledges is repeated for ever. Hearing the bus later shows it left. */
+#define LEAVING_TIME (20 * MILLISECOND)
+#define STUCK (250 * MILLISECOND)
+
+/* Of the answer to F. */
+enum {
+    FLAG_FIFO_FULL = 1 << 0,
+    FLAG_WARNING = 1 << 2,
+    FLAG_OVERRUN = 1 << 3,
+    FLAG_PASSIVE = 1 << 5
+};
+
+struct slcan {
+    struct slcan_adapter adapter;
+    uint8_t bus;
+    unsigned trials; /* of bitrates; not 0 while searching */
+    int64_t trial_ends, replug_at, flagged_at;
+    int64_t sent_at; /* of the last frame that may not have left, or NEVER */
+};
+
+/* Like an interface's name, so that can-utils takes the recording: ttyACM0, or tty3 for pts/3. */
+static uint8_t name_bus(const char *path)
+{
+    char name[IFNAMSIZ];
+    char *device = path_absolute(path);
+    const char *own = path_name(strlen(path_name(path)) < sizeof name ? path : device);
+    text_format(name, sizeof name, "%s%s", isdigit((unsigned char)*own) ? "tty" : "", own);
+    free(device);
+    return bus_number(name, strlen(name));
+}
+
+static void choose_settings(struct link *link, int64_t now)
+{
+    struct slcan *slcan = link->state;
+    struct link_status *status = &link->status;
+    bool searching = link->options.bitrate == LINK_BITRATE_AUTO;
+    if (searching)
+        bitrate_try_next(link, &slcan->trials);
+    else
+        status->bitrate = link->options.bitrate;
+    status->listen_only = searching || link->options.listen_only;
+    status->can_send = link->options.may_send && !searching;
+    slcan->trial_ends = now + SLCAN_ANSWER_TIME + BITRATE_TRIAL;
+    slcan->adapter.bitrate = status->bitrate;
+    slcan->adapter.data_bitrate = link->options.data_bitrate;
+    slcan->adapter.listen_only = status->listen_only;
+}
+
+static void note_doubts(struct link *link)
+{
+    const struct slcan_firmware *firmware = &((struct slcan *)link->state)->adapter.firmware;
+    if (!link->options.bitrate)
+        notices_add(&link->notices, NOTICE_INFO,
+                    "%s runs at whatever rate it had; a wrong one disturbs the bus, so give "
+                    "--bitrate",
+                    link->status.name);
+    if (link->status.listen_only && !firmware->acknowledges && !firmware->is_canable)
+        notices_add(&link->notices, NOTICE_INFO,
+                    "%s was told to only listen, but it confirms nothing", link->status.name);
+}
+
+static bool slcan_open(struct link *link, const char *address, struct instant now,
+                       struct error *error)
+{
+    const long usual_baud = 115200;
+    const char *at = strrchr(address, '@');
+    if (!*address)
+        return FAIL(error, "slcan: needs a serial port, as in slcan:/dev/ttyACM0");
+    if (!slcan_check_rates(&link->options, error))
+        return false;
+    struct slcan *slcan = link->state = allocate(1, sizeof *slcan);
+    struct slcan_adapter *adapter = &slcan->adapter;
+    adapter->path = duplicate_part(address, at ? (size_t)(at - address) : strlen(address));
+    adapter->baud = at ? strtol(at + 1, NULL, 10) : usual_baud;
+    slcan->bus = name_bus(adapter->path);
+    slcan->sent_at = slcan->flagged_at = NEVER;
+    link->status.physical = true;
+    choose_settings(link, now.steady);
+    slcan_adapter_plug(adapter, now.steady);
+    while (adapter->stage == SLCAN_PROBING || adapter->stage == SLCAN_SETTING_UP) {
+        clock_sleep(5 * MILLISECOND);
+        now.steady += 5 * MILLISECOND;
+        slcan_adapter_next(adapter, now.steady, NULL);
+    }
+    if (adapter->stage == SLCAN_UNPLUGGED)
+        return FAIL(error, "%s", adapter->failure.text);
+    note_doubts(link);
+    link->descriptor = adapter->descriptor;
+    link->deadline = NEVER;
+    return true;
+}
+
+static void slcan_close(struct link *link)
+{
+    struct slcan *slcan = link->state;
+    if (slcan->sent_at != NEVER)
+        clock_sleep(LEAVING_TIME);
+    slcan_adapter_unplug(&slcan->adapter);
+    free(slcan->adapter.path);
+    free(slcan);
+}
+
+static bool slcan_restart(struct link *link, struct error *error)
+{
+    struct slcan *slcan = link->state;
+    slcan->sent_at = NEVER;
+    slcan_adapter_reopen(&slcan->adapter, link->read_at);
+    link->deadline = NEVER;
+    return slcan->adapter.stage != SLCAN_UNPLUGGED ||
+           FAIL(error, "%s", slcan->adapter.failure.text);
+}
+
+static bool slcan_withdraw(struct link *link, struct error *error)
+{
+    const struct slcan *slcan = link->state;
+    if (slcan->sent_at == NEVER)
+        return true;
+    notices_add(&link->notices, NOTICE_INFO, "%s was reopened to withdraw unsent frames",
+                link->status.name);
+    return slcan_restart(link, error);
+}
+
+static void search(struct link *link, struct instant now)
+{
+    struct slcan *slcan = link->state;
+    if (slcan->adapter.frames) {
+        slcan->trials = 0;
+        bitrate_found(link);
+        if (link->options.listen_only)
+            return;
+    } else if (now.steady < slcan->trial_ends) {
+        return;
+    }
+    choose_settings(link, now.steady);
+    if (slcan->trials)
+        slcan_adapter_probe(&slcan->adapter, now.steady);
+    else
+        slcan_adapter_reopen(&slcan->adapter, now.steady);
+}
+
+static void take_reports(struct link *link, struct instant now)
+{
+    struct slcan *slcan = link->state;
+    struct slcan_adapter *adapter = &slcan->adapter;
+    unsigned flags = adapter->status_flags;
+    if (flags & (FLAG_FIFO_FULL | FLAG_OVERRUN))
+        link_count_loss(link, 1, 0);
+    if (flags & (FLAG_WARNING | FLAG_PASSIVE)) {
+        link->status.controller = flags & FLAG_PASSIVE ? CONTROLLER_PASSIVE : CONTROLLER_WARNING;
+        slcan->flagged_at = now.steady;
+    } else if (now.steady - slcan->flagged_at > 2 * SECOND) {
+        link->status.controller = CONTROLLER_UNKNOWN;
+    }
+    if (adapter->garbled && !link->status.garbled)
+        notices_add(&link->notices, NOTICE_INFO,
+                    "%s sends garbled lines; check the serial speed (DEVICE@BAUD) and the cable",
+                    link->status.name);
+    if (adapter->refusals && slcan->sent_at != NEVER)
+        notices_add(&link->notices, NOTICE_INFO, "%s refused to send a frame", link->status.name);
+    link->status.garbled += adapter->garbled;
+    adapter->status_flags = adapter->garbled = adapter->refusals = 0;
+}
+
+static size_t slcan_read(struct link *link, struct instant now, struct frame *frames,
+                         size_t capacity)
+{
+    struct slcan *slcan = link->state;
+    struct slcan_adapter *adapter = &slcan->adapter;
+    size_t count = 0;
+    if (link->status.state == LINK_DOWN && adapter->stage == SLCAN_UNPLUGGED &&
+        now.steady >= slcan->replug_at) {
+        slcan->replug_at = now.steady + REPLUG_PERIOD;
+        slcan_adapter_plug(adapter, now.steady);
+    }
+    for (; count < capacity && slcan_adapter_next(adapter, now.steady, &frames[count]); count++) {
+        frames[count].time = now.wall;
+        frames[count].bus = slcan->bus;
+    }
+    take_reports(link, now);
+    if (count && now.steady - slcan->sent_at >= LEAVING_TIME)
+        slcan->sent_at = NEVER;
+    if (adapter->stage == SLCAN_OPEN) {
+        link_recover(link, now);
+        if (slcan->trials)
+            search(link, now);
+        else if (slcan->sent_at != NEVER && now.steady - slcan->sent_at >= STUCK)
+            slcan_withdraw(link, &(struct error){""});
+    }
+    bool plugged = adapter->stage != SLCAN_UNPLUGGED;
+    if (!plugged) {
+        slcan->sent_at = NEVER;
+        link_lose(link, now, "%s", adapter->failure.text);
+    }
+    link->descriptor = plugged ? adapter->descriptor : -1;
+    link->deadline = plugged ? LESSER(adapter->deadline, now.steady + STUCK) : slcan->replug_at;
+    return count;
+}
+
+static bool slcan_send(struct link *link, struct instant now, struct frame *frame,
+                       struct error *error)
+{
+    struct slcan *slcan = link->state;
+    char line[SLCAN_LINE_SIZE];
+    if (slcan->trials || slcan->adapter.stage != SLCAN_OPEN)
+        return FAIL(error, "%s is not on the bus yet; try again in a moment", link->status.name);
+    slcan_format(frame, line);
+    if (!slcan_adapter_write(&slcan->adapter, line)) {
+        link->descriptor = -1;
+        link->deadline = NEVER;
+        return FAIL(error, "%s", slcan->adapter.failure.text);
+    }
+    frame->bus = slcan->bus;
+    slcan->sent_at = now.steady;
+    return true;
+}
+
+const struct transport transport_slcan = {
+    .prefix = "slcan:",
+    .silence = WIRING_CAUSES,
+    .open = slcan_open,
+    .close = slcan_close,
+    .read = slcan_read,
+    .send = slcan_send,
+    .withdraw = slcan_withdraw,
+    .restart = slcan_restart,
+};

@@ -1,0 +1,187 @@
+#include "link/slcan_adapter.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "link/serial_port.h"
+
+#define STATUS_PERIOD SECOND
+
+static void drop(struct slcan_adapter *adapter)
+{
+    serial_port_close(adapter->descriptor);
+    adapter->stage = SLCAN_UNPLUGGED;
+}
+
+bool slcan_adapter_write(struct slcan_adapter *adapter, const char *line)
+{
+    if (adapter->stage == SLCAN_UNPLUGGED)
+        return false;
+    if (serial_port_write_line(adapter->descriptor, line))
+        return true;
+    drop(adapter);
+    return FAIL(&adapter->failure, "%s takes no more input; replug the adapter", adapter->path);
+}
+
+void slcan_adapter_unplug(struct slcan_adapter *adapter)
+{
+    if (slcan_adapter_write(adapter, "C"))
+        drop(adapter);
+}
+
+/* Never a bare CR to clear the line: on a CANable that repeats the last transmission. */
+void slcan_adapter_probe(struct slcan_adapter *adapter, int64_t now)
+{
+    if (!slcan_adapter_write(adapter, "C") || !slcan_adapter_write(adapter, "V"))
+        return;
+    adapter->stage = SLCAN_PROBING;
+    adapter->deadline = now + SLCAN_ANSWER_TIME;
+    adapter->frames = 0;
+}
+
+bool slcan_adapter_plug(struct slcan_adapter *adapter, int64_t now)
+{
+    adapter->descriptor = serial_port_open(adapter->path, adapter->baud, &adapter->failure);
+    if (adapter->descriptor < 0)
+        return false;
+    adapter->stage = SLCAN_PROBING;
+    adapter->firmware = (struct slcan_firmware){0};
+    adapter->has_spoken = adapter->status_asked = adapter->lacks_status = false;
+    adapter->reader = (struct slcan_reader){0};
+    adapter->input_start = adapter->input_end = 0;
+    slcan_adapter_probe(adapter, now);
+    return adapter->stage != SLCAN_UNPLUGGED;
+}
+
+/* Sends commands up to one that will be answered. */
+static void continue_setup(struct slcan_adapter *adapter, int64_t now)
+{
+    adapter->stage = SLCAN_SETTING_UP;
+    adapter->deadline = now + SLCAN_ANSWER_TIME;
+    while (adapter->next_command < adapter->setup.count) {
+        if (!slcan_adapter_write(adapter, adapter->setup.commands[adapter->next_command++].text) ||
+            adapter->firmware.acknowledges)
+            return;
+    }
+    adapter->stage = SLCAN_OPEN;
+    adapter->deadline = now + STATUS_PERIOD;
+}
+
+static void give_up(struct slcan_adapter *adapter, const char *reason)
+{
+    slcan_adapter_unplug(adapter);
+    error_set(&adapter->failure, "the adapter on %s %s", adapter->path, reason);
+}
+
+void slcan_adapter_reopen(struct slcan_adapter *adapter, int64_t now)
+{
+    struct error error;
+    if (adapter->stage == SLCAN_UNPLUGGED)
+        return;
+    adapter->next_command = 0;
+    if (slcan_plan_setup(&adapter->setup, adapter->firmware, adapter->bitrate,
+                         adapter->data_bitrate, adapter->listen_only, &error))
+        continue_setup(adapter, now);
+    else
+        give_up(adapter, error.text);
+}
+
+static void take_answer(struct slcan_adapter *adapter, int64_t now, bool refused)
+{
+    bool surprise = !adapter->firmware.acknowledges && adapter->stage == SLCAN_OPEN;
+    const char *refusal = adapter->stage == SLCAN_SETTING_UP && refused
+                              ? adapter->setup.commands[adapter->next_command - 1].refusal
+                              : NULL;
+    if (surprise && adapter->frames)
+        return;
+    adapter->firmware.acknowledges = true;
+    if (surprise) /* It was still booting, and has been set up as the wrong kind. */
+        slcan_adapter_probe(adapter, now);
+    else if (refusal)
+        give_up(adapter, refusal);
+    else if (adapter->stage == SLCAN_SETTING_UP)
+        continue_setup(adapter, now);
+    else if (adapter->stage == SLCAN_OPEN && adapter->status_asked)
+        adapter->lacks_status = refused;
+    else if (adapter->stage == SLCAN_OPEN)
+        adapter->refusals += refused;
+    adapter->status_asked = false;
+}
+
+static void take_text(struct slcan_adapter *adapter, int64_t now, const char *line)
+{
+    bool names_canable = strcasestr(line, "canable") || strcasestr(line, "cantact");
+    bool is_version = names_canable || *line == 'V';
+    adapter->firmware.is_canable |= names_canable;
+    if (*line == 'F' && strlen(line) == 3) {
+        adapter->status_flags |= strtoul(line + 1, NULL, 16);
+        adapter->status_asked = false;
+    }
+    if (is_version && !adapter->has_spoken && adapter->stage == SLCAN_OPEN)
+        slcan_adapter_probe(adapter, now); /* It missed the set-up while it booted. */
+    adapter->has_spoken |= is_version;
+}
+
+static void meet_deadline(struct slcan_adapter *adapter, int64_t now)
+{
+    if (adapter->stage == SLCAN_PROBING) {
+        slcan_adapter_reopen(adapter, now);
+    } else if (adapter->stage == SLCAN_SETTING_UP) {
+        continue_setup(adapter, now);
+    } else {
+        adapter->deadline = now + STATUS_PERIOD;
+        if (adapter->firmware.acknowledges && !adapter->lacks_status)
+            adapter->status_asked = slcan_adapter_write(adapter, "F");
+        else if (!adapter->firmware.acknowledges && !adapter->has_spoken)
+            slcan_adapter_write(adapter, "V");
+    }
+}
+
+static bool refill(struct slcan_adapter *adapter)
+{
+    ssize_t length = read(adapter->descriptor, adapter->input, sizeof adapter->input);
+    adapter->input_start = 0;
+    adapter->input_end = length > 0 ? (size_t)length : 0;
+    if (length == 0 || (length < 0 && errno != EAGAIN && errno != EINTR)) {
+        drop(adapter);
+        error_set(&adapter->failure, "%s is gone; plug the adapter in again", adapter->path);
+    }
+    return length > 0;
+}
+
+/* True for a frame from the open channel. Earlier ones may have sat in the adapter for long. */
+static bool take_byte(struct slcan_adapter *adapter, int64_t now, struct frame *frame)
+{
+    enum slcan_reply reply =
+        slcan_read_byte(&adapter->reader, adapter->input[adapter->input_start++], frame);
+    if (reply == SLCAN_DONE || reply == SLCAN_REFUSED)
+        take_answer(adapter, now, reply == SLCAN_REFUSED);
+    else if (reply == SLCAN_TEXT)
+        take_text(adapter, now, adapter->reader.line);
+    else if (reply == SLCAN_GARBLED && adapter->stage == SLCAN_OPEN)
+        adapter->garbled++;
+    if (reply != SLCAN_FRAME || adapter->stage == SLCAN_PROBING)
+        return false;
+    adapter->has_spoken = true;
+    adapter->frames++;
+    return true;
+}
+
+bool slcan_adapter_next(struct slcan_adapter *adapter, int64_t now, struct frame *frame)
+{
+    struct frame unwanted;
+    /* A port that pours out noise must not keep the caller. */
+    for (int refills = 0; adapter->stage != SLCAN_UNPLUGGED;) {
+        if (!frame && adapter->stage == SLCAN_OPEN)
+            return false;
+        if (adapter->input_start == adapter->input_end && (refills++ == 16 || !refill(adapter)))
+            break;
+        if (take_byte(adapter, now, frame ? frame : &unwanted) && frame)
+            return true;
+    }
+    if (adapter->stage != SLCAN_UNPLUGGED && now >= adapter->deadline)
+        meet_deadline(adapter, now);
+    return false;
+}
