@@ -1,3 +1,31 @@
 libpitwall_a_SOURCES += \
-	src/sim/sim.h
+	src/sim/activation.c src/sim/broadcast.c src/sim/broadcast.h src/sim/catalog.c \
+	src/sim/catalog.h src/sim/circuit.c src/sim/control.c src/sim/control.h src/sim/design.c \
+	src/sim/design.h src/sim/design_numbers.c src/sim/design_numbers.h src/sim/driver.c \
+	src/sim/ecu.c src/sim/field.c src/sim/field.h src/sim/guards.c src/sim/models.h \
+	src/sim/motor.c src/sim/pack.c src/sim/quantity.c src/sim/quantity.h src/sim/random.h \
+	src/sim/scenario.c src/sim/scenario.h src/sim/shutdown.c src/sim/sim.c src/sim/sim.h \
+	src/sim/vehicle.c src/sim/vehicle.h src/sim/wiring.c src/sim/wiring.h
 libpitwall_a_SOURCES += contrib/node/pitwall_node.c contrib/node/pitwall_node.h
+
+carsdir = $(pkgdatadir)
+nobase_dist_cars_DATA = \
+	dbc/fs400-codes.csv dbc/fs400.dbc dbc/fs400.json dbc/fsae180.dbc dbc/fsae180.json \
+	dbc/fsae88.dbc dbc/fsae88.json dbc/orion102.dbc dbc/orion102.json \
+	dbc/scenarios/bspd-trip.json dbc/scenarios/cell-overheat.json dbc/scenarios/charging.json \
+	dbc/scenarios/current-mismatch.json dbc/scenarios/discharge-open.json \
+	dbc/scenarios/estop.json dbc/scenarios/fs400/bspd-trip.json \
+	dbc/scenarios/fs400/imd-trip.json dbc/scenarios/fs400/slow-airs.json \
+	dbc/scenarios/fsae180/bench-discharge.json dbc/scenarios/fsae88/bspd-trip.json \
+	dbc/scenarios/heartbeat-loss.json dbc/scenarios/imd-trip.json \
+	dbc/scenarios/loose-interlock.json dbc/scenarios/minor-heartbeat-loss.json \
+	dbc/scenarios/motor-overheat.json dbc/scenarios/normal.json \
+	dbc/scenarios/open-sense-wire.json dbc/scenarios/pedal-mismatch.json \
+	dbc/scenarios/precharge-fast.json dbc/scenarios/precharge-leak.json \
+	dbc/scenarios/precharge-open.json dbc/scenarios/precharge-slow.json \
+	dbc/scenarios/solar137/derating.json dbc/scenarios/tsal-stuck.json \
+	dbc/scenarios/weak-cell.json dbc/scenarios/welded-air.json dbc/sim/fs400.json \
+	dbc/sim/fsae180.json dbc/sim/fsae88.json dbc/sim/orion102.json dbc/sim/solar137.json \
+	dbc/solar137.dbc dbc/solar137.json
+EXTRA_DIST += \
+	contrib/node/pitwall_node.dbc

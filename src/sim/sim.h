@@ -13,6 +13,10 @@ struct sim;
 struct sim *sim_open(const char *car, const char *scenario, uint64_t seed, struct error *error);
 void sim_close(struct sim *sim);
 
+/* The node's tokens follow from `seed`. On a real bus, give it a fresh seed before the first run.
+ */
+void sim_seed_node(struct sim *sim, uint32_t boot_seed);
+
 /* Describes the scenarios of one car, or of every car when `car` is NULL. */
 bool sim_list(const char *car, FILE *out, struct error *error);
 
@@ -26,6 +30,8 @@ uint32_t sim_bitrate(const struct sim *sim);
  */
 size_t sim_run(struct sim *sim, int64_t until, struct frame *frames, size_t capacity);
 
+/* Whether a console sends frames like this one to the car. */
+bool sim_listens_to(const struct sim *sim, const struct frame *frame);
 /* Hands the car a frame from the bus. */
 void sim_receive(struct sim *sim, const struct frame *frame);
 
