@@ -215,3 +215,9 @@ bool time_unit_of_word(struct scan word, enum time_unit *unit)
     }
     return false;
 }
+
+const char *time_unit_symbol(enum time_unit unit)
+{
+    static const char *const symbols[] = {"ns", "us", "ms", "s"};
+    return symbols[(unit - UNIT_NANOSECONDS) / 3];
+}

@@ -39,6 +39,7 @@ struct unit_guess guess_time_unit(const struct scan *times, const struct scan *i
 
 /* The unit that a word such as "ms" or "micros" names. */
 bool time_unit_of_word(struct scan word, enum time_unit *unit);
+const char *time_unit_symbol(enum time_unit unit);
 
 /* With a point or a comma; NAN if it is no number. */
 double number_of(struct scan text, unsigned base);

@@ -61,6 +61,15 @@ bool scan_spaced_bytes(struct scan *scan, unsigned base, unsigned count, uint8_t
     return scan_done(scan) || is_blank(scan_peek(scan));
 }
 
+void frame_set_bus_error(struct frame *frame)
+{
+    enum { SOCKETCAN_BUS_ERROR = 0x80 };
+    frame->id = SOCKETCAN_BUS_ERROR;
+    frame->flags = FRAME_ERROR;
+    frame->length = 8;
+    memset(frame->data, 0, frame->length);
+}
+
 int64_t clock_advance(int64_t *clock, int64_t gap)
 {
     *clock = CLAMP(*clock + gap, -SCAN_MAX_TIME, SCAN_MAX_TIME);

@@ -44,5 +44,8 @@ bool scan_listed_byte(struct scan *scan, unsigned base, unsigned digits, uint8_t
 /* Takes `count` words, each one byte: two hex digits, or a decimal number. */
 bool scan_spaced_bytes(struct scan *scan, unsigned base, unsigned count, uint8_t *bytes);
 
+/* An error frame of which nothing more is known. */
+void frame_set_bus_error(struct frame *frame);
+
 /* Adds a gap to a clock, which stays in range. */
 int64_t clock_advance(int64_t *clock, int64_t gap);

@@ -7,10 +7,8 @@
 #include "base/text.h"
 
 const struct log_format *const log_formats[] = {
-    &format_frames_csv,
-    &format_candump,
-    &format_pattern,
-    NULL,
+    &format_blf,     &format_frames_csv, &format_asc,     &format_trc,
+    &format_candump, &format_csv,        &format_pattern, NULL,
 };
 
 enum recognition parser_open(struct parser *parser, const struct log_format *format,

@@ -33,8 +33,8 @@ enum { FORMAT_LINE_SIZE = 512 };
 
 /* What a writer keeps between frames. */
 struct printer {
-    int64_t origin;                       /* the time that is written as zero */
-    uint8_t channels[256], channel_count; /* for formats that number their buses */
+    int64_t origin;        /* the time that is written as zero */
+    uint8_t channels[256]; /* by bus, for formats that number them from 1 */
 };
 
 struct log_format {

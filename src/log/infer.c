@@ -61,12 +61,6 @@ static void add_field(struct draft *draft, const char *name, size_t width, unsig
     text_append(draft->text, sizeof draft->text, "{%s%s%s}", name, *style ? ":" : "", style);
 }
 
-static const char *time_field(enum time_unit unit)
-{
-    static const char *const names[] = {"ns", "us", "ms", "s"};
-    return names[(unit - UNIT_NANOSECONDS) / 3];
-}
-
 static bool names_a_bus(struct scan word)
 {
     uint32_t index;
@@ -83,7 +77,7 @@ static void add_column(struct draft *draft, size_t index)
     if (index == layout->time && column->kind == TOKEN_CLOCK)
         add_field(draft, "clock", 0, 0, 0);
     else if (index == layout->time)
-        add_field(draft, time_field(layout->unit), width, layout->time_base, 10);
+        add_field(draft, time_unit_symbol(layout->unit), width, layout->time_base, 10);
     else if (index == layout->id)
         add_field(draft, "id", width, layout->id_base, 16);
     else if (index == layout->length)

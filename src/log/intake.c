@@ -62,7 +62,7 @@ static bool ends_inside_number(struct intake *intake, struct scan line, const st
         return false;
     if (other.time != frame->time && intake->has_frames && frame->time < intake->last_time)
         return true;
-    return other.id != frame->id ||
+    return other.id != frame->id || other.flags != frame->flags ||
            (frame_has_data(frame) &&
             memcmp(other.data, frame->data, LESSER(other.length, frame->length)) != 0);
 }

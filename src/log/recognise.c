@@ -44,7 +44,7 @@ static bool explain_foreign(const struct sample *sample, const struct window *wi
             return true;
         }
     }
-    if (is_binary(window->lines.unread) && (sample->count == 0 || is_binary(sample->bytes)))
+    if (is_binary(sample->raw) && (sample->count == 0 || is_binary(sample->bytes)))
         error_set(error, "%s holds binary data in no known log format; is it the right file?",
                   name);
     else if (sample->count == 0 && !line_is_blank(sample->bytes) &&

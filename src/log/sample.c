@@ -29,6 +29,7 @@ bool sample_take(struct sample *sample, struct window *window)
     fill(window);
     struct lines lines = window->lines;
     struct scan line;
+    sample->raw = lines.unread;
     lines_drop_padding(&lines, 0);
     sample->bytes = lines.unread;
     sample->is_whole_file = window->source.ended;

@@ -7,7 +7,8 @@ enum { SAMPLE_LINES = 4096, QUOTE_SIZE = 160 };
 
 struct sample {
     const char *path;
-    struct scan bytes;
+    struct scan raw;
+    struct scan bytes; /* without padding at the end */
     bool is_whole_file;
     size_t count;
     struct scan lines[SAMPLE_LINES]; /* without the blank ones */

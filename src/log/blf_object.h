@@ -1,0 +1,24 @@
+/* One object of a Vector BLF file. All its numbers are little-endian. */
+#pragma once
+
+#include "log/format.h"
+
+/* Every object starts with "LOBJ", the size and version of its header, its size and its type. */
+enum { BLF_BASE_BYTES = 16, BLF_SIZE_AT = 8, BLF_TYPE_AT = 12 };
+
+struct blf_clock {
+    int64_t start;
+    bool has_phase;
+    uint64_t phase; /* the nanoseconds by which the first data frame is past a microsecond */
+};
+
+static inline uint64_t blf_number(const char *bytes, size_t size)
+{
+    uint64_t value = 0;
+    while (size-- > 0)
+        value = value << 8 | (unsigned char)bytes[size];
+    return value;
+}
+
+/* `object` is whole, and at least BLF_BASE_BYTES long. */
+enum entry blf_object_read(struct scan object, struct blf_clock *clock, struct frame *frame);

@@ -1,0 +1,43 @@
+/* What the header row of a CSV log says about its columns. */
+#pragma once
+
+#include "log/cells.h"
+
+enum csv_role {
+    CSV_TIME,
+    CSV_ID,
+    CSV_LENGTH,
+    CSV_LENGTH_CODE,
+    CSV_EXTENDED,
+    CSV_REMOTE,
+    CSV_ERROR,
+    CSV_FD,
+    CSV_BRS,
+    CSV_ESI,
+    CSV_DIRECTION,
+    CSV_TYPE,
+    CSV_BUS,
+    CSV_CHANNEL,
+    CSV_DATA,
+    CSV_FIRST_BYTE,
+    CSV_ROLE_COUNT,
+};
+
+enum { CSV_ABSENT = MAX_ROW_CELLS };
+
+struct csv_header {
+    size_t positions[CSV_ROLE_COUNT];
+    size_t byte_columns;
+    size_t width; /* up to the last cell that has a name */
+    bool has_unit;
+    enum time_unit unit;
+    unsigned id_base, byte_base; /* 0 where the names do not say */
+};
+
+/* False unless the row names an ID and data. */
+bool csv_header_read(struct csv_header *header, const struct cells *row);
+
+static inline bool csv_has(const struct csv_header *header, enum csv_role role)
+{
+    return header->positions[role] != CSV_ABSENT;
+}

@@ -1,0 +1,27 @@
+/* Reads one row of a CSV log, once its header and its first rows have settled how. */
+#pragma once
+
+#include "can/frame.h"
+#include "log/csv_header.h"
+
+enum csv_data_style { DATA_PACKED, DATA_LISTED, DATA_BASE64, DATA_IN_COLUMNS };
+
+struct csv_table {
+    struct csv_header header; /* with its unit and bases filled in */
+    enum csv_data_style style;
+    size_t data_start, data_end; /* the cells that hold the data */
+    size_t least_cells;
+    uint32_t first_channel;
+    struct cells cells;
+};
+
+static inline struct scan csv_cell(const struct csv_table *table, enum csv_role role)
+{
+    return cells_at(&table->cells, table->header.positions[role]);
+}
+
+/* Of the row in `table->cells`. */
+bool csv_row_read(const struct csv_table *table, struct frame *frame);
+
+/* A date and time or a time of day, which need no unit. */
+bool csv_clock_read(struct scan cell, int64_t *time);
