@@ -17,9 +17,11 @@ if HAVE_MQTT
 libpitwall_a_SOURCES += src/link/broker_thread.c
 endif
 
-UNIT_TESTS += tests/unit/test_link tests/unit/test_link_cannelloni tests/unit/test_link_slcan
+UNIT_TESTS += tests/unit/test_link tests/unit/test_link_cannelloni tests/unit/test_link_sim \
+	tests/unit/test_link_slcan
 tests_unit_test_link_SOURCES = tests/unit/test_link.c tests/unit/link_rig.h
 tests_unit_test_link_cannelloni_SOURCES = tests/unit/test_link_cannelloni.c tests/unit/link_rig.h
+tests_unit_test_link_sim_SOURCES = tests/unit/test_link_sim.c tests/unit/link_rig.h
 tests_unit_test_link_slcan_SOURCES = tests/unit/test_link_slcan.c tests/unit/link_rig.h
 
 EXTRA_DIST += tests/fuzz/fuzz_cannelloni.c tests/fuzz/fuzz_mqtt.c tests/fuzz/fuzz_slcan.c \

@@ -20,7 +20,8 @@ enum {
 };
 
 static const struct transport *const transports[] = {
-    &transport_pipe, &transport_slcan, &transport_cannelloni, &transport_mqtt, &transport_mqtts,
+    &transport_pipe,       &transport_sim,  &transport_slcan,
+    &transport_cannelloni, &transport_mqtt, &transport_mqtts,
 };
 
 static const struct transport *find_transport(const char *source, struct error *error)

@@ -71,15 +71,8 @@ TEST(answers_are_told_from_frames)
 
 TEST(damaged_lines_are_no_frames)
 {
-    static const char *const lines[] = {"t\r",
-                                        "t12381122\r",
-                                        "t1231112\r",
-                                        "t8000\r",
-                                        "t12311G\r",
-                                        "T200000000\r",
-                                        "1122334455\r",
-                                        "t1\xFF"
-                                        "230\r"};
+    static const char *const lines[] = {"t\r",       "t12381122\r",  "t1231112\r",   "t8000\r",
+                                        "t12311G\r", "T200000000\r", "1122334455\r", "t1\377230\r"};
     for (size_t i = 0; i < COUNT_OF(lines); i++)
         assert_int_equal(read_text(lines[i]), SLCAN_GARBLED);
     char endless[1000];
