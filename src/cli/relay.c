@@ -100,8 +100,10 @@ static enum status run(const struct options *options, struct error *error)
         error_set(error, "the broker comes last, as in: pitwall relay can0 mqtt://HOST/TOPIC");
         return STATUS_ERROR;
     }
+    bool only_a_pipe = options->operand_count == 2 && strcmp(options->operands[0], "-") == 0;
     /* The broker first: frames would grow old in a source that waited for it. */
-    relay.publisher = publisher_open(broker, option_text(options, OPTION_CA_FILE), error);
+    relay.publisher =
+        publisher_open(broker, option_text(options, OPTION_CA_FILE), only_a_pipe, error);
     if (!relay.publisher)
         return STATUS_ERROR;
     stop_catch_signals();

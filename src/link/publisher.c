@@ -12,6 +12,7 @@
 #define BATCH_PERIOD (20 * MILLISECOND)
 #define HEARTBEAT_PERIOD SECOND
 #define BUSY_PAUSE (2 * MILLISECOND)
+#define LONGEST_HOLD (100 * MILLISECOND)
 #define CLOSING_TIME (5 * SECOND)
 
 enum { HEADING_SIZE = 320 };
@@ -19,7 +20,7 @@ enum { HEADING_SIZE = 320 };
 struct publisher {
     struct broker broker;
     struct notices notices;
-    bool connected;
+    bool may_wait, connected;
     struct error outage;
     uint64_t run, batches_before, frames_before;
     uint64_t unpublished, outage_began_at_frame;
@@ -38,7 +39,8 @@ static void lose(struct publisher *publisher, const char *reason)
     error_set(&publisher->outage, "%s", reason);
 }
 
-struct publisher *publisher_open(const char *url, const char *ca_file, struct error *error)
+struct publisher *publisher_open(const char *url, const char *ca_file, bool may_wait,
+                                 struct error *error)
 {
     struct broker broker;
     struct error reason;
@@ -52,6 +54,7 @@ struct publisher *publisher_open(const char *url, const char *ca_file, struct er
     }
     struct publisher *publisher = allocate(1, sizeof *publisher);
     publisher->broker = broker;
+    publisher->may_wait = may_wait;
     publisher->connected = true;
     publisher->sent_at = NEVER;
     /* A board without a clock starts at the same time on every boot. */
@@ -97,6 +100,13 @@ static void take_events(struct publisher *publisher)
     }
 }
 
+static void end_batch(struct publisher *publisher, bool published)
+{
+    publisher->unpublished += published ? 0 : publisher->frames;
+    publisher_skip(publisher, publisher->frames, publisher->frames > 0);
+    publisher->frames = publisher->length = 0;
+}
+
 /* False while the network is behind. Without a broker the batch is counted, and dropped. */
 static bool send_batch(struct publisher *publisher, const char *ailment)
 {
@@ -105,12 +115,10 @@ static bool send_batch(struct publisher *publisher, const char *ailment)
                 BATCH_HEADING "%" PRIu64 " %" PRIu64 " %" PRIu64 " %zu%s%.200s\n", publisher->run,
                 publisher->batches_before, publisher->frames_before, publisher->frames,
                 *ailment ? " " : "", ailment);
-    if (!publisher->connected)
-        publisher->unpublished += publisher->frames;
-    else if (!broker_publish(&publisher->broker, heading, publisher->text, publisher->length))
+    if (publisher->connected &&
+        !broker_publish(&publisher->broker, heading, publisher->text, publisher->length))
         return false;
-    publisher_skip(publisher, publisher->frames, publisher->frames > 0);
-    publisher->frames = publisher->length = 0;
+    end_batch(publisher, publisher->connected);
     return true;
 }
 
@@ -120,10 +128,16 @@ int64_t publisher_tend(struct publisher *publisher, struct instant now, const ch
     if (now.steady < due && publisher_room(publisher))
         return due - now.steady;
     take_events(publisher);
-    if (!send_batch(publisher, ailment))
-        return BUSY_PAUSE;
-    publisher->sent_at = now.steady;
-    return HEARTBEAT_PERIOD;
+    if (send_batch(publisher, ailment)) {
+        publisher->sent_at = now.steady;
+        return HEARTBEAT_PERIOD;
+    }
+    if (!publisher->may_wait && !publisher_room(publisher) &&
+        now.steady - publisher->sent_at >= LONGEST_HOLD) {
+        error_set(&publisher->outage, "the network is too slow for this bus");
+        end_batch(publisher, false);
+    }
+    return BUSY_PAUSE;
 }
 
 bool publisher_next_notice(struct publisher *publisher, struct link_notice *notice)

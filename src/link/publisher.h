@@ -5,8 +5,12 @@
 
 struct publisher;
 
-/* A broker that is merely out of reach is no failure: it is retried, with a notice. */
-struct publisher *publisher_open(const char *url, const char *ca_file, struct error *error);
+/*
+ * A broker that is merely out of reach is no failure: it is retried, with a notice. On a slow
+ * network frames are dropped, so that the rest stay fresh, unless their source `may_wait`.
+ */
+struct publisher *publisher_open(const char *url, const char *ca_file, bool may_wait,
+                                 struct error *error);
 
 /* Waits for the broker to confirm the rest, and frees. False if any frame was not published. */
 bool publisher_close(struct publisher *publisher, struct error *error);

@@ -208,7 +208,8 @@ static void check_interface(struct link *link, struct instant now, int failure)
         can_socket_close(&can->socket);
     can->orphaned = gone && can->socket.descriptor >= 0;
     if (can->orphaned) {
-        error_set(&error, "%s is gone; plug the adapter in again", link->status.name);
+        error_set(&error, "%s is gone; %s again", link->status.name,
+                  link->status.physical ? "plug the adapter in" : "add it");
         lose_interface(link, now, error.text);
         can->watch = can->watch < 0 ? interface_watch() : can->watch;
         can->check_at = NEVER;
@@ -271,7 +272,11 @@ static size_t socketcan_read(struct link *link, struct instant now, struct frame
 {
     struct socketcan *can = link->state;
     uint64_t confirmed = can->socket.confirmed;
+    uint64_t from_wire = can->socket.from_wire;
     size_t count = can_socket_read(&can->socket, now, frames, capacity);
+    /* On a bus that is alive again, a frame still unconfirmed has left or has been discarded. */
+    if (can->reported_stuck && can->socket.from_wire != from_wire)
+        can->socket.confirmed = can->socket.sent;
     if (can->socket.confirmed != confirmed)
         can->progress_at = now.steady;
     if (count)
