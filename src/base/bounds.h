@@ -6,7 +6,8 @@
 #define MEBIBYTE (INT64_C(1) << 20)
 
 #define MAX_DBC_BYTES (64 * MEBIBYTE)
-#define MAX_JSON_BYTES (4 * MEBIBYTE) /* profiles, scenarios, code tables */
+#define MAX_JSON_BYTES (4 * MEBIBYTE)   /* profiles, scenarios */
+#define MAX_TABLE_BYTES (64 * MEBIBYTE) /* code tables, events.csv */
 #define MAX_LOG_BYTES (262144 * MEBIBYTE)
 #define MAX_INFLATED_BYTES (65536 * MEBIBYTE)
 #define MAX_LINE_BYTES 65536

@@ -24,3 +24,7 @@ struct log_reader *input_open_log(const struct options *options, const char *log
 
 /* Prints what was skipped or mended, and closes the reader. False if it had stopped short. */
 bool input_close_log(struct log_reader *reader, const char *log, struct error *error);
+
+/* A shipped car by name, or a profile by path. */
+struct profile *input_open_car(const char *car, struct error *error);
+void input_print_warnings(const struct profile *profile);

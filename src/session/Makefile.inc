@@ -1,1 +1,3 @@
+libpitwall_a_SOURCES += \
+	src/session/folder.c src/session/folder.h
 

@@ -1,0 +1,125 @@
+#include "car/store.h"
+
+#include <string.h>
+
+struct sender_name {
+    const char *name;
+    uint32_t message;
+};
+
+static int compare_senders(const void *one, const void *other)
+{
+    return strcmp(((const struct sender_name *)one)->name,
+                  ((const struct sender_name *)other)->name);
+}
+
+void freshness_start(struct freshness *freshness, const struct dbc *dbc)
+{
+    *freshness = (struct freshness){.dbc = dbc};
+    freshness->messages = allocate(dbc->message_count + 1, sizeof *freshness->messages);
+    struct sender_name *names = allocate(dbc->message_count + 1, sizeof *names);
+    for (uint32_t i = 0; i < dbc->message_count; i++)
+        names[i] = (struct sender_name){dbc->messages[i].sender, i};
+    qsort(names, dbc->message_count, sizeof *names, compare_senders);
+    for (uint32_t i = 0; i < dbc->message_count; i++) {
+        freshness->sender_count += i == 0 || strcmp(names[i].name, names[i - 1].name) != 0;
+        freshness->messages[names[i].message].sender = freshness->sender_count - 1;
+    }
+    free(names);
+}
+
+static size_t widest_message(const struct dbc *dbc)
+{
+    size_t widest = 1;
+    for (uint32_t i = 0; i < dbc->message_count; i++)
+        widest = GREATER(widest, dbc->messages[i].signal_count);
+    return widest;
+}
+
+size_t store_size(const struct freshness *freshness)
+{
+    const struct dbc *dbc = freshness->dbc;
+    return dbc->signal_count * sizeof(struct sample) + dbc->message_count * sizeof(struct pace) +
+           freshness->sender_count * sizeof(struct sender) +
+           widest_message(dbc) * sizeof(struct dbc_value);
+}
+
+void store_place(struct store *store, const struct freshness *freshness, void *memory)
+{
+    *store = (struct store){.freshness = freshness, .samples = memory};
+    store->messages = (struct pace *)(store->samples + freshness->dbc->signal_count);
+    store->senders = (struct sender *)(store->messages + freshness->dbc->message_count);
+    store->decoded = (struct dbc_value *)(store->senders + freshness->sender_count);
+}
+
+static int64_t message_period(const struct store *store, uint32_t message)
+{
+    int64_t declared = store->freshness->dbc->messages[message].period;
+    return declared ? declared : store->messages[message].period;
+}
+
+static void hear_sender(struct store *store, uint32_t message, int64_t time)
+{
+    const struct message_freshness *rule = &store->freshness->messages[message];
+    struct sender *sender = &store->senders[rule->sender];
+    if (!sender->heard)
+        *sender = (struct sender){
+            .heard = true, .patience = SECOND, .last_silence = NEVER, .fastest = DBC_NONE};
+    else if (time > sender->seen + sender->patience)
+        sender->last_silence = sender->seen;
+    sender->seen = time;
+    int64_t period = message_period(store, message);
+    if (rule->on_change || !period)
+        return;
+    int64_t patience = pace_patience(period);
+    if (sender->fastest == DBC_NONE || sender->fastest == message || patience < sender->patience) {
+        sender->fastest = message;
+        sender->patience = patience;
+    }
+}
+
+uint32_t store_feed(struct store *store, const struct frame *frame, int64_t time)
+{
+    const struct dbc *dbc = store->freshness->dbc;
+    uint32_t message = dbc_match(dbc, frame);
+    store->decoded_count = 0;
+    if (message == DBC_NONE)
+        return DBC_NONE;
+    pace_note(&store->messages[message], time);
+    hear_sender(store, message, time);
+    size_t count = dbc_decode(dbc, message, frame, store->decoded);
+    for (size_t i = 0; i < count; i++) {
+        struct sample *sample = &store->samples[store->decoded[i].signal];
+        sample->raw = store->decoded[i].raw;
+        pace_note(&sample->pace, time);
+    }
+    store->decoded_count = count;
+    return message;
+}
+
+int64_t store_expiry_of_page(const struct store *store, uint32_t message, const struct pace *pace,
+                             uint32_t frames)
+{
+    const struct message_freshness *rule = &store->freshness->messages[message];
+    if (!pace->count)
+        return NEVER;
+    if (rule->max_age)
+        return pace->seen + rule->max_age;
+    if (rule->on_change) {
+        /* A change may have been missed while the sender was silent. */
+        const struct sender *sender = &store->senders[rule->sender];
+        bool missed = pace->seen <= sender->last_silence;
+        return (missed ? sender->last_silence : sender->seen) + sender->patience;
+    }
+    if (frames > 1 && pace->count > 1)
+        return pace->seen + pace_patience(pace->period);
+    return pace->seen + pace_patience(message_period(store, message) * frames);
+}
+
+int64_t store_expiry(const struct store *store, uint32_t signal)
+{
+    const struct dbc *dbc = store->freshness->dbc;
+    const struct dbc_signal *spec = &dbc->signals[signal];
+    uint32_t frames = spec->selector == DBC_NONE ? 1 : dbc->messages[spec->message].page_count;
+    return store_expiry_of_page(store, spec->message, &store->samples[signal].pace, frames);
+}
