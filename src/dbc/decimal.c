@@ -135,10 +135,7 @@ struct decimal decimal_of_float(float number)
 {
     struct decimal result = {.negative = number < 0};
     float size = fabsf(number);
-    /* From 2^24 on, every float is a whole number. */
-    if (size == 0 || size >= 0x1p24F)
-        return decimal_of_double(number);
-    if (round_to_digits(size, SHORT_FLOAT_DIGITS, &result) != size) {
+    if (size != 0 && round_to_digits(size, SHORT_FLOAT_DIGITS, &result) != size) {
         int precision = 6;
         while ((float)round_to_digits(size, precision, &result) != size && precision < 9)
             precision++;

@@ -53,9 +53,10 @@ static enum keyword keyword_of(const char *word, size_t length)
     return KEYWORD_NONE;
 }
 
+/* LF, CRLF, a lone CR, or the CRCRLF of a file that was converted twice. */
 static bool ends_line(const char *at)
 {
-    return *at == '\n' || (*at == '\r' && at[1] != '\n' && at[1] != '\r');
+    return *at == '\n' || (*at == '\r' && at[1] != '\n' && !(at[1] == '\r' && at[2] == '\n'));
 }
 
 static void move_to(struct lexer *lexer, const char *end)

@@ -28,6 +28,12 @@ void read_pages(struct draft *draft, const struct statement *statement)
     if (!selector)
         return;
     struct dbc_signal *signal = &found->signal;
+    if (!selector->signal.is_selector) {
+        draft_warn(draft, statement->line, "%s is skipped; mark %s with M to make it a multiplexer",
+                   signal->name, selector->signal.name);
+        found->dropped = true;
+        return;
+    }
     uint32_t place = (uint32_t)(selector - draft_find_message(draft, id)->signals);
     for (const struct token *at = id + 3; at->kind != TOKEN_END;) {
         const struct token *end = token_find(at, ',');
@@ -40,7 +46,6 @@ void read_pages(struct draft *draft, const struct statement *statement)
         if (signal->selector != place)
             signal->page_range_count = 0;
         signal->selector = place;
-        selector->signal.is_selector = true;
         *APPEND(signal->pages, signal->page_range_count) = range;
         at = end + (end->kind == ',');
     }
@@ -81,10 +86,11 @@ static bool lacks_selector(const struct draft_signal *signal)
 /* Without a multiplexer the pages cannot be told apart, so only a lone page can be decoded. */
 static void settle_orphans(struct draft *draft, struct draft_message *message)
 {
-    struct draft_signal *end = message->signals + message->message.signal_count;
+    uint32_t count = message->message.signal_count;
     const struct dbc_signal *first = NULL;
     bool one_page = true;
-    for (const struct draft_signal *at = message->signals; at < end; at++) {
+    for (uint32_t i = 0; i < count; i++) {
+        const struct draft_signal *at = &message->signals[i];
         if (lacks_selector(at)) {
             first = first ? first : &at->signal;
             one_page &= at->signal.pages->low == first->pages->low;
@@ -95,7 +101,8 @@ static void settle_orphans(struct draft *draft, struct draft_message *message)
     draft_warn(draft, first->line, "%s has no multiplexer marked M, so its %s",
                message->message.name,
                one_page ? "one page is always decoded" : "multiplexed signals are skipped");
-    for (struct draft_signal *at = message->signals; at < end; at++) {
+    for (uint32_t i = 0; i < count; i++) {
+        struct draft_signal *at = &message->signals[i];
         if (lacks_selector(at)) {
             at->dropped = !one_page;
             at->signal.page_range_count = 0;
@@ -151,9 +158,10 @@ void settle_multiplexing(struct draft *draft, struct draft_message *message)
         merge_ranges(&at->signal);
         at->dropped = !is_reachable(message, at);
         if (at->dropped)
-            draft_warn(draft, at->signal.line,
-                       "%s is skipped; its multiplexers form a loop, or nest over %d deep",
-                       at->signal.name, MAX_MULTIPLEXER_DEPTH);
+            draft_warn(
+                draft, at->signal.line,
+                "%s is skipped; its multiplexers are skipped, form a loop or nest over %d deep",
+                at->signal.name, MAX_MULTIPLEXER_DEPTH);
         else if (at->signal.pages->low > mask_of_bits(selector->bits))
             draft_warn(draft, at->signal.line,
                        "%s is on a page that the %d bits of %s cannot select", at->signal.name,

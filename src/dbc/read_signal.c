@@ -16,12 +16,12 @@ static bool take(const struct token **at, char kind)
     return true;
 }
 
-/* M, m3 or m3M. A bare m, which some files have, can only mean M. */
+/* M, m3 or m3M. A bare m says neither that the signal selects nor that it is selected. */
 static bool read_multiplexing(const struct token *word, struct dbc_signal *signal)
 {
     if (word->kind != TOKEN_WORD || tolower((unsigned char)word->text[0]) != 'm')
         return false;
-    bool selects = word->length == 1 || word->text[word->length - 1] == 'M';
+    bool selects = word->text[word->length - 1] == 'M';
     if (word->length > 1) {
         struct token digits = {.text = word->text + 1, .length = word->length - 1 - selects};
         int64_t page;
@@ -183,6 +183,9 @@ void read_signal(struct draft *draft, const struct statement *statement)
     if (last > first && read_multiplexing(last, &signal))
         last--;
     signal.name = draft_name(draft, first, last);
+    if (token_is(last + 1, "m"))
+        draft_warn(draft, signal.line, "the m after %s is ignored; a multiplexer is marked M",
+                   signal.name);
     if (at[-1].kind != ':')
         draft_warn(draft, signal.line, "the colon after %s is missing", signal.name);
     const char *flaw = read_position(&at, &signal);
@@ -193,7 +196,7 @@ void read_signal(struct draft *draft, const struct statement *statement)
     } else {
         read_range_and_unit(draft, &at, &signal);
         signal.comment = duplicate("");
-        signal.scale = scale_of(signal.factor, signal.offset);
+        signal.scale = scale_compile(signal.factor, signal.offset);
         enter_signal(draft, &signal, token_span(first, last));
     }
     read_rest(draft, at);

@@ -22,7 +22,7 @@ static bool to_fixed(struct decimal number, int places, int64_t *fixed)
     return true;
 }
 
-struct scale scale_of(double factor, double offset)
+struct scale scale_compile(double factor, double offset)
 {
     struct scale scale = {.factor = decimal_of_double(factor), .offset = decimal_of_double(offset)};
     int digits = decimal_digit_count(GREATER(scale.factor.digits, scale.offset.digits));

@@ -14,4 +14,4 @@ struct scale {
     struct decimal factor, offset;
 };
 
-struct scale scale_of(double factor, double offset);
+struct scale scale_compile(double factor, double offset);
