@@ -11,7 +11,7 @@ libpitwall_a_SOURCES += \
 if HAVE_SOCKETCAN
 libpitwall_a_SOURCES += \
 	src/link/can_socket.c src/link/can_socket.h src/link/interface.c src/link/interface.h \
-	src/link/socketcan.c
+	src/link/socketcan.c src/link/socketcan_start.c src/link/socketcan_start.h
 endif
 if HAVE_MQTT
 libpitwall_a_SOURCES += src/link/broker_thread.c
@@ -26,3 +26,4 @@ tests_unit_test_link_slcan_SOURCES = tests/unit/test_link_slcan.c tests/unit/lin
 
 EXTRA_DIST += tests/fuzz/fuzz_cannelloni.c tests/fuzz/fuzz_mqtt.c tests/fuzz/fuzz_slcan.c \
 	tests/fuzz/seeds/cannelloni tests/fuzz/seeds/mqtt tests/fuzz/seeds/slcan
+EXTRA_DIST += docs/links.md contrib/70-pitwall.rules contrib/pitwall-relay.service tests/tools/can-vm

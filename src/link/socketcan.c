@@ -6,116 +6,13 @@
 
 #include "can/bus_name.h"
 #include "link/bitrates.h"
-#include "link/can_socket.h"
-#include "link/interface.h"
+#include "link/socketcan_start.h"
 
 #define CHECK_PERIOD (500 * MILLISECOND)
 #define RESTART_PAUSE (3 * SECOND)
 /* A frame that has not left by now is waiting for a bus that is not there. */
 #define STUCK (250 * MILLISECOND)
 #define LAST_FRAME_GRACE (20 * MILLISECOND)
-
-struct socketcan {
-    struct can_socket socket;
-    struct interface interface;
-    int watch;       /* open while the interface is down or missing */
-    unsigned trials; /* of bitrates; not 0 while searching */
-    int64_t check_at, trial_ends, restart_at;
-    int64_t progress_at; /* when a frame last left, or the first began to wait */
-    bool reported_stuck;
-    bool orphaned; /* the socket's interface is gone: one more read for its last frames */
-};
-
-static void read_settings(struct link *link)
-{
-    const struct socketcan *can = link->state;
-    struct link_status *status = &link->status;
-    status->physical = !can->interface.is_virtual;
-    if (status->physical)
-        interface_read_settings(status->name, status);
-    else
-        status->listen_only = link->options.listen_only;
-    status->can_send = link->options.may_send && !status->listen_only;
-}
-
-/* Takes in the report of a stop that we made ourselves. Any unsent frames went with it. */
-static void forget_own_stop(struct socketcan *can)
-{
-    getsockopt(can->socket.descriptor, SOL_SOCKET, SO_ERROR, &(int){0}, &(socklen_t){sizeof(int)});
-    can->socket.confirmed = can->socket.sent;
-}
-
-static bool start(struct link *link, struct instant now, struct error *error)
-{
-    struct socketcan *can = link->state;
-    const struct link_options *options = &link->options;
-    const char *name = link->status.name;
-    uint32_t bitrate = can->interface.is_virtual ? 0 : options->bitrate;
-    bool searching = bitrate == LINK_BITRATE_AUTO;
-    if (bitrate && options->data_bitrate)
-        return FAIL(error,
-                    "start %s for CAN FD with: sudo ip link set %s up type can bitrate %u "
-                    "dbitrate %u fd on",
-                    name, name, searching ? 500000 : bitrate, options->data_bitrate);
-    if (searching) {
-        bitrate_try_next(link, &can->trials);
-        bitrate = link->status.bitrate;
-        can->trial_ends = now.steady + BITRATE_TRIAL;
-    }
-    can->interface.up = interface_start(name, bitrate, searching || options->listen_only, error);
-    forget_own_stop(can);
-    can->socket.from_wire = 0;
-    return can->interface.up;
-}
-
-static void explain_down(const struct link *link, struct error *error)
-{
-    const struct socketcan *can = link->state;
-    const char *name = link->status.name;
-    if (can->interface.is_virtual)
-        error_set(error, "%s is down; run: sudo ip link set %s up", name, name);
-    else
-        error_set(error, "%s is down; run: sudo ip link set %s up type can bitrate %u", name, name,
-                  link->status.bitrate ? link->status.bitrate : 500000);
-}
-
-/* Binds before it starts the interface, so that not even the first frame is missed. */
-static bool attach(struct link *link, struct instant now, struct error *error)
-{
-    struct socketcan *can = link->state;
-    const char *name = link->status.name;
-    if (!can->interface.is_can)
-        return FAIL(error, "%s is not a CAN interface; 'ip link show type can' lists those", name);
-    if (!can_socket_open(&can->socket, can->interface.index))
-        return FAIL(error, "cannot open %s (%s); try: sudo modprobe can_raw", name,
-                    strerror(errno));
-    if (!can->interface.up && !link->options.bitrate) {
-        explain_down(link, error);
-        return false;
-    }
-    if (!can->interface.up && !start(link, now, error))
-        return false;
-    read_settings(link);
-    return true;
-}
-
-static void note_unmet_wishes(struct link *link)
-{
-    const struct link_status *status = &link->status;
-    const struct link_options *options = &link->options;
-    bool other_rate = options->bitrate && options->bitrate != LINK_BITRATE_AUTO &&
-                      status->bitrate && options->bitrate != status->bitrate;
-    if (other_rate)
-        notices_add(&link->notices, NOTICE_INFO,
-                    "%s is already up at %u bit/s and is left so; to change it, first run: "
-                    "sudo ip link set %s down",
-                    status->name, status->bitrate, status->name);
-    if (options->listen_only && !status->listen_only)
-        notices_add(&link->notices, NOTICE_INFO,
-                    "%s is already up and still acknowledges frames; for silence, first run: "
-                    "sudo ip link set %s down",
-                    status->name, status->name);
-}
 
 static bool socketcan_open(struct link *link, const char *name, struct instant now,
                            struct error *error)
@@ -128,13 +25,13 @@ static bool socketcan_open(struct link *link, const char *name, struct instant n
         return false;
     }
     bool was_up = can->interface.up;
-    if (!attach(link, now, error)) {
+    if (!socketcan_attach(link, now, error)) {
         if (can->socket.descriptor >= 0 && !link->options.bitrate && !can->interface.is_virtual)
             text_append(error->text, sizeof error->text, ", or add --bitrate 500000 (or auto)");
         return false;
     }
     if (was_up)
-        note_unmet_wishes(link);
+        socketcan_note_unmet_wishes(link);
     link->descriptor = can->socket.descriptor;
     link->deadline = can->check_at = now.steady;
     return true;
@@ -148,7 +45,7 @@ static bool socketcan_withdraw(struct link *link, struct error *error)
     if (!interface_cycle(link->status.name, error))
         return FAIL(error, "a frame still waits in %s and goes out when the bus returns; %s",
                     link->status.name, error->text);
-    forget_own_stop(can);
+    socketcan_forget_own_stop(can);
     notices_add(&link->notices, NOTICE_INFO, "%s was restarted to withdraw unsent frames",
                 link->status.name);
     return true;
@@ -161,7 +58,7 @@ static bool socketcan_restart(struct link *link, struct error *error)
         return FAIL(error, "%s is not bus-off, so it needs no restart", link->status.name);
     if (!interface_cycle(link->status.name, error))
         return FAIL(error, "%s is bus-off; %s", link->status.name, error->text);
-    forget_own_stop(can);
+    socketcan_forget_own_stop(can);
     link->deadline = can->check_at = NEVER;
     return true;
 }
@@ -175,7 +72,7 @@ static void check_controller(struct link *link, struct instant now)
         interface_read_health(link->status.name, &link->status);
     if (link->status.controller != CONTROLLER_BUS_OFF) {
         if (link->status.state == LINK_DOWN)
-            read_settings(link);
+            socketcan_read_settings(link);
         link_recover(link, now);
     } else if (!was_bus_off) {
         can->restart_at = now.steady + RESTART_PAUSE;
@@ -185,15 +82,6 @@ static void check_controller(struct link *link, struct instant now)
         if (!socketcan_restart(link, &error))
             link_lose(link, now, "%s", error.text);
     }
-}
-
-static void lose_interface(struct link *link, struct instant now, const char *problem)
-{
-    struct socketcan *can = link->state;
-    can->socket.confirmed = can->socket.sent;
-    link->status.controller = CONTROLLER_UNKNOWN;
-    link->status.transmit_errors = link->status.receive_errors = -1;
-    link_lose(link, now, "%s", problem);
 }
 
 /* An interface that someone took down is left down. One that is plugged in anew is started. */
@@ -210,44 +98,21 @@ static void check_interface(struct link *link, struct instant now, int failure)
     if (can->orphaned) {
         error_set(&error, "%s is gone; %s again", link->status.name,
                   link->status.physical ? "plug the adapter in" : "add it");
-        lose_interface(link, now, error.text);
+        socketcan_lose(link, now, error.text);
         can->watch = can->watch < 0 ? interface_watch() : can->watch;
         can->check_at = NEVER;
     } else if (!present) {
         return;
-    } else if (can->socket.descriptor < 0 && !attach(link, now, &error)) {
-        lose_interface(link, now, error.text);
+    } else if (can->socket.descriptor < 0 && !socketcan_attach(link, now, &error)) {
+        socketcan_lose(link, now, error.text);
     } else if (!can->interface.up || (failure && link->status.state == LINK_UP)) {
-        explain_down(link, &error);
-        lose_interface(link, now, error.text);
+        socketcan_explain_down(link, &error);
+        socketcan_lose(link, now, error.text);
         can->watch = can->watch < 0 ? interface_watch() : can->watch;
         can->check_at = can->interface.up ? NEVER : can->check_at;
     } else {
         check_controller(link, now);
     }
-}
-
-/* Only a frame that passed its CRC proves the rate. Until then the controller never drives. */
-static void search(struct link *link, struct instant now)
-{
-    struct socketcan *can = link->state;
-    struct error error;
-    if (can->socket.from_wire) {
-        can->trials = 0;
-        bitrate_found(link);
-        if (link->options.listen_only)
-            return;
-    } else if (now.steady < can->trial_ends) {
-        return;
-    }
-    interface_stop(link->status.name);
-    /* A last frame of the old rate must not vouch for the new one. */
-    for (struct frame late; can->trials && can_socket_read(&can->socket, now, &late, 1);)
-        continue;
-    can->socket.failure = 0;
-    if (!start(link, now, &error))
-        lose_interface(link, now, error.text);
-    read_settings(link);
 }
 
 static bool is_stuck(const struct socketcan *can, struct instant now)
@@ -294,7 +159,7 @@ static size_t socketcan_read(struct link *link, struct instant now, struct frame
     }
     if (can->trials && link->status.state == LINK_UP) {
         count = can->socket.from_wire ? count : 0; /* A wrong rate yields only error frames. */
-        search(link, now);
+        socketcan_search(link, now);
     }
     withdraw_if_stuck(link, now);
     bool attached = can->socket.descriptor >= 0 && can->interface.up && !can->orphaned;

@@ -1,0 +1,33 @@
+/* The state of a SocketCAN link, and how it gets onto the bus. */
+#pragma once
+
+#include "link/can_socket.h"
+#include "link/interface.h"
+#include "link/transport.h"
+
+struct socketcan {
+    struct can_socket socket;
+    struct interface interface;
+    int watch;       /* open while the interface is down or missing */
+    unsigned trials; /* of bitrates; not 0 while searching */
+    int64_t check_at, trial_ends, restart_at;
+    int64_t progress_at; /* when a frame last left, or the first began to wait */
+    bool reported_stuck;
+    bool orphaned; /* the socket's interface is gone: one more read for its last frames */
+};
+
+void socketcan_read_settings(struct link *link);
+
+/* Takes in the report of a stop that we made ourselves. Any unsent frames went with it. */
+void socketcan_forget_own_stop(struct socketcan *can);
+
+void socketcan_explain_down(const struct link *link, struct error *error);
+
+/* Binds before it starts the interface, so that not even the first frame is missed. */
+bool socketcan_attach(struct link *link, struct instant now, struct error *error);
+
+void socketcan_note_unmet_wishes(struct link *link);
+void socketcan_lose(struct link *link, struct instant now, const char *problem);
+
+/* Only a frame that passed its CRC proves the rate. Until then the controller never drives. */
+void socketcan_search(struct link *link, struct instant now);
