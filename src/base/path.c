@@ -106,3 +106,10 @@ char *path_user_config(const char *name)
 {
     return user_path("XDG_CONFIG_HOME", ".config", name);
 }
+
+bool path_is_same(const char *one, const char *other)
+{
+    struct stat a, b;
+    return stat(one, &a) == 0 && stat(other, &b) == 0 && S_ISREG(a.st_mode) &&
+           a.st_dev == b.st_dev && a.st_ino == b.st_ino;
+}

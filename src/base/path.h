@@ -12,6 +12,8 @@ char *path_absolute(const char *path);
 
 bool path_exists(const char *path);
 bool path_is_folder(const char *path);
+/* Whether both name one ordinary file. */
+bool path_is_same(const char *one, const char *other);
 /* Like mkdir -p. */
 bool path_make_folders(const char *path, struct error *error);
 

@@ -21,7 +21,7 @@ struct match {
     bool by_message;
 };
 
-static double scale_of(const struct dbc_signal *signal, double given)
+static double factor_to_volts(const struct dbc_signal *signal, double given)
 {
     if (!isnan(given))
         return given;
@@ -34,7 +34,7 @@ static double scale_of(const struct dbc_signal *signal, double given)
 static void add_source(struct profile *profile, struct cell_source source)
 {
     struct cell_layout *cells = &profile->cells;
-    source.scale = scale_of(&profile->dbc->signals[source.signal], source.scale);
+    source.scale = factor_to_volts(&profile->dbc->signals[source.signal], source.scale);
     source.next = cells->source_of_signal[source.signal];
     *APPEND(cells->sources, cells->source_count) = source;
     cells->source_of_signal[source.signal] = (uint32_t)cells->source_count;

@@ -79,7 +79,7 @@ static const struct row {
     {CHECK_RELAY_WELDED, EVERY_BOOK, "", .limit = 0.5},
     {CHECK_TSAL_TRUTH, FSAE_2026, "EV.5.10", .limit = 0.5},
     {CHECK_TSAL_TRUTH, FSAE_2027, "EV.6.2.7", .limit = 0.5},
-    {CHECK_TSAL_TRUTH, FSUK, "EV4.10.2", .limit = 0.5},
+    {CHECK_TSAL_TRUTH, FSUK, "EV4.10.3", .limit = 0.5, .threshold = 1 /* relays count too */},
     {CHECK_TSAL_TRUTH, NO_BOOK, "", .limit = 0.5},
     {CHECK_TSAL_FLASH, FSAE_2026, "EV.5.10", .lowest = 2, .limit = 5},
     {CHECK_TSAL_FLASH, FSAE_2027, "EV.6.2.7", .lowest = 0.66, .limit = 1.33},

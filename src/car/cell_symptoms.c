@@ -1,0 +1,64 @@
+/* What can be wrong with the cells, in words. */
+#include "base/text.h"
+#include "car/symptoms.h"
+
+static enum severity say_outside(char *text, const char *noun, const struct extreme *reading,
+                                 int decimals, const char *unit, double limit)
+{
+    char name[32] = "A cell";
+    if (reading->cell)
+        text_format(name, sizeof name, "%s %u", noun, reading->cell);
+    return SAY(SEVERITY_ALARM, "%s at %.*f %s, %s the limit of %g %s", name, decimals,
+               reading->value, unit, reading->value < limit ? "under" : "over", limit, unit);
+}
+
+enum severity look_at_cell_limits(const struct car *car, char *text)
+{
+    const struct cells_state *cells = &car->state->cells;
+    const double *figures = car->profile->figures;
+    if (cells->celsius.counts[READING_HIGH])
+        return say_outside(text, "Cell temperature", &cells->celsius.highest, 1, "°C",
+                           cells->max_celsius);
+    if (cells->volts.counts[READING_LOW])
+        return say_outside(text, "Cell", &cells->volts.lowest, 3, "V",
+                           figures[FIGURE_CELL_MIN_VOLTS]);
+    if (cells->volts.counts[READING_HIGH])
+        return say_outside(text, "Cell", &cells->volts.highest, 3, "V",
+                           figures[FIGURE_CELL_MAX_VOLTS]);
+    return SEVERITY_GOOD;
+}
+
+enum severity look_at_cell_sensing(const struct car *car, char *text)
+{
+    const struct reading_summary *volts = &car->state->cells.volts;
+    const struct reading_summary *celsius = &car->state->cells.celsius;
+    const uint32_t *counts = car->profile->cells.counts;
+    /* The first sweeps after power-up are still filling in. */
+    bool settled = car->state->now - car->state->traffic_since > 10 * SECOND;
+    if (counts[CELL_VOLTS] && volts->counts[READING_BROKEN])
+        return SAY(SEVERITY_WARNING, "Cell %u reads %.3f V: an open sense wire, not a bad cell",
+                   volts->first_of[READING_BROKEN],
+                   car->readings[CELL_VOLTS][volts->first_of[READING_BROKEN] - 1].value);
+    if (counts[CELL_CELSIUS] && celsius->counts[READING_BROKEN])
+        return SAY(SEVERITY_WARNING, "Temperature sensor %u reads %.0f °C: open or shorted",
+                   celsius->first_of[READING_BROKEN],
+                   car->readings[CELL_CELSIUS][celsius->first_of[READING_BROKEN] - 1].value);
+    if (counts[CELL_VOLTS] && volts->counts[READING_STALE] && settled)
+        return SAY(SEVERITY_WARNING, "%u of %u cell voltages are stale, from cell %u",
+                   volts->counts[READING_STALE], counts[CELL_VOLTS],
+                   volts->first_of[READING_STALE]);
+    if (counts[CELL_VOLTS] && volts->counts[READING_NOT_READ] && settled)
+        return SAY(SEVERITY_WARNING, "Cell %u has never been read: check its sense wire",
+                   volts->first_of[READING_NOT_READ]);
+    return SEVERITY_GOOD;
+}
+
+enum severity look_at_weak_cells(const struct car *car, char *text)
+{
+    const struct cells_state *cells = &car->state->cells;
+    if (!cells->weakest)
+        return SEVERITY_GOOD;
+    const struct cell_health *health = &car->health[cells->weakest - 1];
+    return SAY(SEVERITY_WARNING, "Cell %u is weak: %.1f mΩ against %.1f mΩ, sags %.0f mV",
+               cells->weakest, 1000 * health->ohms, 1000 * cells->median_ohms, 1000 * health->sag);
+}

@@ -1,0 +1,91 @@
+/* What the monitors put on record. Times count from the first data frame; NEVER is "not yet". */
+#pragma once
+
+#include "car/curve.h"
+#include "car/profile.h"
+
+struct discharge {
+    int64_t start;
+    int64_t not_before; /* the cause was last seen absent */
+    char cause[96];
+    bool running;
+    bool unexplained;               /* only the contactors show it so far */
+    double start_volts, last_volts; /* the latter at `last_live` */
+    /* Seconds from the start, or NAN. The bus fell under 60 V between the last two. */
+    double seconds_to_safe, last_live, first_safe;
+    struct rc_fit fit;
+    struct curve curve;
+};
+
+enum { FREEZE_VALUES = 10, FREEZE_MOMENTS = 3 };
+
+/* What a freeze frame holds, and its moments: before, at and after the trip. */
+extern const enum role freeze_roles[FREEZE_VALUES];
+
+struct freeze {
+    int64_t time; /* NEVER when there is no such moment */
+    float values[FREEZE_VALUES];
+};
+
+enum { NO_ELEMENT = -1, TRIP_FOLLOWERS = 12 };
+
+struct trip {
+    int64_t time;   /* of the earliest sign */
+    int64_t opened; /* when the loop was first seen open */
+    int first_out;  /* in the loop, or NO_ELEMENT */
+    bool glitch;    /* open for a single frame */
+    bool with_hv;
+    uint8_t then[TRIP_FOLLOWERS], then_count; /* opened later, in order */
+    /* A bit for each element or fault. */
+    uint64_t unpowered; /* behind the first, and open along with it */
+    uint64_t unordered; /* the sampling cannot tell whether these opened before or after it */
+    uint64_t faults;    /* that came with it */
+    struct freeze freeze[FREEZE_MOMENTS];
+};
+
+struct fault_record {
+    int64_t time, cause_gone, cleared;
+    uint8_t fault;
+    bool self_test; /* came and went before the loop first closed */
+};
+
+enum result { RESULT_UNKNOWN, RESULT_PASS, RESULT_FAIL };
+
+extern const char *const result_names[];
+
+/* The worst that a check has seen. */
+struct finding {
+    bool judged; /* false while there has been nothing to judge */
+    enum result result;
+    double measured, limit; /* or NAN */
+    double margin;          /* smaller is worse */
+    int64_t time;
+    char detail[128];
+};
+
+/* The newest `capacity` of `total` records are kept. */
+struct ring {
+    uint32_t total, capacity;
+};
+
+static inline uint32_t ring_kept(const struct ring *ring)
+{
+    return LESSER(ring->total, ring->capacity);
+}
+
+/* Where the `position`th of those that are kept is, counting from the oldest. */
+static inline uint32_t ring_slot(const struct ring *ring, uint32_t position)
+{
+    return (ring->total - ring_kept(ring) + position) % ring->capacity;
+}
+
+static inline uint32_t ring_push(struct ring *ring)
+{
+    return ring->total++ % ring->capacity;
+}
+
+/* Loops `item` over the records of a ring, oldest first. */
+#define FOR_EACH_RECORD(type, item, array, ring)                                                   \
+    for (uint32_t position_ = 0, once_ = 1; position_ < ring_kept(&(ring));                        \
+         position_++, once_ = 1)                                                                   \
+        for (const type *(item) = &(array)[ring_slot(&(ring), position_)]; once_; once_ = 0)

@@ -1,0 +1,271 @@
+#include "car/symptoms.h"
+
+#include <string.h>
+
+#include "car/monitor.h"
+
+const char *fault_cure(const struct fault_spec *fault)
+{
+    if (!fault->latched)
+        return "reset it on the car";
+    return fault->reset == RESET_ESO           ? "ESO reset needed"
+           : fault->reset == RESET_POWER_CYCLE ? "LV power cycle needed"
+                                               : "it resets by itself";
+}
+
+/* Every team calls these boards by the rule books' names. */
+void fault_explain(const struct car *car, size_t fault, char *out, size_t size)
+{
+    const char *name = car->profile->faults[fault].name;
+    double kilohms = car->channels[ROLE_IMD_KILOHMS].value, needed = car_imd_threshold(car);
+    char text[DIAGNOSIS_SIZE];
+    *out = '\0';
+    if (strcasestr(name, "IMD") && kilohms < needed)
+        text_format(out, size, "%.0f kΩ, needs %.0f", kilohms, needed);
+    else if ((strcasestr(name, "AMS") || strcasestr(name, "BMS")) &&
+             (look_at_cell_limits(car, text) || look_at_cell_sensing(car, text)))
+        text_copy(out, size, text);
+    else if (strcasestr(name, "BSPD") && car->state->reactions[REACTION_BSPD].on)
+        text_copy(out, size, "hard braking under power");
+}
+
+static enum severity look_at_link(const struct car *car, char *text)
+{
+    const struct car_state *state = car->state;
+    if (state->now - state->last_frame > SECOND && state->tractive.state == TS_UNKNOWN)
+        return SAY(SEVERITY_WARNING, "No frames for %.1f s: LV off, or the link is lost",
+                   to_seconds(state->now - state->last_frame));
+    if (!state->matched && state->frames > 20 && car->profile->dbc->message_count)
+        return SAY(SEVERITY_WARNING, "No frame matches the DBC: is it this car's, and this bus's?");
+    return SEVERITY_GOOD;
+}
+
+static enum severity look_at_relays(const struct car *car, char *text)
+{
+    for (size_t i = 0; i < car->profile->relay_count; i++) {
+        const struct spell *welded = &car->state->relays[i].welded;
+        if (welded->on && welded->judged)
+            return SAY(SEVERITY_ALARM,
+                       "%s is welded: closed though told to open. Treat the TS as live",
+                       car->profile->relays[i].name);
+    }
+    return SEVERITY_GOOD;
+}
+
+static enum severity look_at_tsal(const struct car *car, char *text)
+{
+    if (car->state->tsal.truth != TSAL_LIES)
+        return SEVERITY_GOOD;
+    return SAY(SEVERITY_ALARM, "TSAL is %s with the TS live: do not trust the lamp",
+               car->state->tsal.lamp == LAMP_DARK ? "dark" : "green");
+}
+
+static enum severity look_at_discharge(const struct car *car, char *text)
+{
+    const struct discharge *discharge = car_last_discharge(car);
+    double limit = car_rule(car, CHECK_DISCHARGE_TIME)->limit;
+    if (!discharge || !discharge->running || !isnan(discharge->first_safe) ||
+        discharge->last_live <= limit)
+        return SEVERITY_GOOD;
+    return SAY(
+        SEVERITY_ALARM,
+        "Bus not discharging: %.0f V, %.0f s after %s. Check the discharge relay and resistor",
+        discharge->last_volts, discharge->last_live, discharge->cause);
+}
+
+static enum severity look_at_beats(const struct car *car, char *text, bool critical)
+{
+    const struct car_state *state = car->state;
+    enum severity severity = critical ? SEVERITY_ALARM : SEVERITY_WARNING;
+    for (size_t i = 0; i < car->profile->heartbeat_count; i++) {
+        const struct heartbeat_spec *spec = &car->profile->heartbeats[i];
+        if (spec->critical != critical || is_true(&car->channels[ROLE_CHARGER_CONNECTED]))
+            continue;
+        if (state->heartbeats[i].lost)
+            return SAY(severity, "%s silent for %.1f s", spec->name,
+                       to_seconds(state->now - car->store.messages[spec->message].seen));
+        if (state->heartbeats[i].status == BEAT_NEVER_HEARD &&
+            state->last_frame - state->traffic_since > car_heartbeat_limit(car, i) + 2 * SECOND)
+            return SAY(SEVERITY_WARNING, "%s has not been heard: check its power and CAN wiring",
+                       spec->name);
+    }
+    return SEVERITY_GOOD;
+}
+
+static enum severity look_at_critical_nodes(const struct car *car, char *text)
+{
+    return look_at_beats(car, text, true);
+}
+
+static enum severity look_at_other_nodes(const struct car *car, char *text)
+{
+    return look_at_beats(car, text, false);
+}
+
+/* A failed precharge stands until the next one, or until something else trips. */
+static enum severity look_at_precharge(const struct car *car, char *text)
+{
+    const struct precharge *precharge = car_last_precharge(car);
+    const struct trip *trip = car_last_trip(car);
+    if (!precharge || precharge->verdict < VERDICT_NO_RISE ||
+        (trip && trip->time > precharge->start + from_seconds(precharge->seconds) + SECOND &&
+         car->state->loop.status != LOOP_CLOSED))
+        return SEVERITY_GOOD;
+    const struct verdict_spec *spec = &verdict_specs[precharge->verdict];
+    return SAY(SEVERITY_ALARM, "Precharge %s: %s. Check: %s", spec->name, spec->meaning,
+               spec->causes);
+}
+
+/* The one that came first is the cause, and the others its effects. */
+static int earliest_fault(const struct car *car, bool present)
+{
+    const struct fault_state *faults = car->state->faults;
+    int earliest = -1;
+    for (int i = 0; i < (int)car->profile->fault_count; i++)
+        if ((present ? faults[i].present : faults[i].latched) &&
+            (earliest < 0 || faults[i].since < faults[earliest].since))
+            earliest = i;
+    return earliest;
+}
+
+static enum severity look_at_faults(const struct car *car, char *text)
+{
+    int index = earliest_fault(car, true);
+    const struct trip *trip = car_last_trip(car);
+    if (index < 0)
+        return SEVERITY_GOOD;
+    const struct fault_state *fault = &car->state->faults[index];
+    const char *name = car->profile->faults[index].name;
+    char why[DIAGNOSIS_SIZE];
+    fault_explain(car, (size_t)index, why, sizeof why);
+    bool tripped = trip && trip->first_out != NO_ELEMENT && (trip->faults >> index & 1);
+    const char *first = tripped ? car->profile->loop[trip->first_out].name : "";
+    if (tripped && strcmp(first, name) != 0)
+        text_format(text, DIAGNOSIS_SIZE, "%s opened the loop; %s fault present", first, name);
+    else
+        text_format(text, DIAGNOSIS_SIZE,
+                    tripped ? "%s opened the loop; cause present" : "%s fault present", name);
+    if (*why || !fault->known)
+        text_append(text, DIAGNOSIS_SIZE, " (%s)", fault->known ? why : "when last heard");
+    if (!car->state->loop.armed)
+        text_append(text, DIAGNOSIS_SIZE, ", holding up the start");
+    return car->state->loop.armed ? SEVERITY_ALARM : SEVERITY_WARNING;
+}
+
+static enum severity look_at_latches(const struct car *car, char *text)
+{
+    int index = earliest_fault(car, false);
+    if (index < 0 || car->state->faults[index].present)
+        return SEVERITY_GOOD;
+    const struct fault_spec *spec = &car->profile->faults[index];
+    return SAY(SEVERITY_ALARM, "%s latched, %s: %s", spec->name,
+               car->state->faults[index].known ? "cause gone" : "cause unknown", fault_cure(spec));
+}
+
+static enum severity look_at_loop(const struct car *car, char *text)
+{
+    const struct loop_state *loop = &car->state->loop;
+    if (loop->status != LOOP_OPEN)
+        return SEVERITY_GOOD;
+    enum severity severity = !loop->armed                       ? SEVERITY_WARNING
+                             : loop->commanded && !loop->listed ? SEVERITY_NOTE
+                                                                : SEVERITY_ALARM;
+    if (loop->open_at == NO_ELEMENT)
+        return SAY(severity, "Loop open, but no element owns up: check the wiring between them");
+    return SAY(severity, "Loop open at %s", car->profile->loop[loop->open_at].name);
+}
+
+static enum severity look_at_open_relays(const struct car *car, char *text)
+{
+    for (size_t i = 0; i < car->profile->relay_count; i++)
+        if (car->state->relays[i].stuck_open.judged)
+            return SAY(SEVERITY_ALARM,
+                       "%s does not close when told to: check its coil and its supply",
+                       car->profile->relays[i].name);
+    return SEVERITY_GOOD;
+}
+
+static enum severity look_at_pedals(const struct car *car, char *text)
+{
+    const struct spell *spell = &car->state->reactions[REACTION_PEDAL_AGREEMENT];
+    if (!spell->on ||
+        to_seconds(car->state->now - spell->since) <= car_rule(car, CHECK_PEDAL_AGREEMENT)->limit)
+        return SEVERITY_GOOD;
+    return SAY(SEVERITY_ALARM, "Pedal sensors disagree: %.0f %% against %.0f %%",
+               car->channels[ROLE_THROTTLE].value, car->channels[ROLE_THROTTLE2].value);
+}
+
+static enum severity look_at_currents(const struct car *car, char *text)
+{
+    const struct spell *spell = &car->state->drive.currents;
+    if (!spell->on || !spell->judged)
+        return SEVERITY_GOOD;
+    return SAY(SEVERITY_ALARM, "Currents disagree: the pack gives %.0f A. Check the sensors",
+               car->channels[ROLE_PACK_CURRENT].value);
+}
+
+static enum severity look_at_alarms(const struct car *car, char *text)
+{
+    for (size_t i = 0; i < car->profile->alarm_count; i++)
+        if (car->state->alarms[i].on && car->state->alarms[i].judged)
+            return SAY(SEVERITY_ALARM, "Alarm: %s", car->profile->alarms[i].name);
+    return SEVERITY_GOOD;
+}
+
+static enum severity look_at_glitches(const struct car *car, char *text)
+{
+    const struct loop_state *loop = &car->state->loop;
+    if (loop->glitch_at == NO_ELEMENT || car->state->now - loop->last_glitch > 60 * SECOND)
+        return SEVERITY_GOOD;
+    uint32_t count = loop->glitches[loop->glitch_at];
+    return SAY(SEVERITY_WARNING, "%s glitched open %u time%s: look for a loose connector",
+               car->profile->loop[loop->glitch_at].name, count, count == 1 ? "" : "s");
+}
+
+static enum severity look_at_stale_loop(const struct car *car, char *text)
+{
+    const struct profile *profile = car->profile;
+    if (car->state->loop.status != LOOP_UNKNOWN ||
+        car->state->now - car->state->traffic_since < 2 * SECOND)
+        return SEVERITY_GOOD;
+    for (size_t i = 0; i < profile->loop_count; i++)
+        if (!is_known(&car->channels[profile->loop[i].closed]) && car_loop_includes(car, i))
+            return SAY(SEVERITY_WARNING, "Loop state unknown: nothing fresh from %s",
+                       profile->loop[i].name);
+    return SEVERITY_GOOD;
+}
+
+static enum severity look_at_lv(const struct car *car, char *text)
+{
+    double volts = car->channels[ROLE_LV_VOLTAGE].value,
+           least = car->profile->figures[FIGURE_LV_MIN_VOLTS];
+    return volts < least ? SAY(SEVERITY_WARNING, "LV battery low: %.1f V, under %g V", volts, least)
+                         : SEVERITY_GOOD;
+}
+
+/* First what makes the rest unknowable, then what is dangerous, then what stops the car. */
+const struct symptom symptoms[] = {
+    {"no-data", look_at_link, .grows = true},
+    {"welded-relay", look_at_relays},
+    {"tsal", look_at_tsal},
+    {"discharge", look_at_discharge, .grows = true},
+    {"heartbeat", look_at_critical_nodes, .grows = true},
+    {"precharge", look_at_precharge, .grows = true},
+    {"fault", look_at_faults, .is_normal_at_power_up = true},
+    {"latched", look_at_latches, .is_normal_at_power_up = true},
+    {"loop-open", look_at_loop, .is_normal_at_power_up = true},
+    {"relay-open", look_at_open_relays},
+    {"cell-limit", look_at_cell_limits},
+    {"pedals", look_at_pedals},
+    {"currents", look_at_currents},
+    {"alarm", look_at_alarms},
+    {"loop-unknown", look_at_stale_loop},
+    {"glitch", look_at_glitches, .grows = true},
+    {"cell-sensing", look_at_cell_sensing},
+    {"weak-cell", look_at_weak_cells, .grows = true},
+    {"lv-battery", look_at_lv},
+    {"node", look_at_other_nodes, .grows = true},
+};
+
+const size_t symptom_count = COUNT_OF(symptoms);
+_Static_assert(COUNT_OF(symptoms) <= MAX_PROBLEMS, "each symptom needs a problem");

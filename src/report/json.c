@@ -1,0 +1,244 @@
+/* `check --json`. Its keys are a promise: add to them, never change one. */
+#include "base/text.h"
+#include "report/report.h"
+
+enum { WEAKEST_LISTED = 5 };
+
+static void add_number(cJSON *object, const char *key, double value, int decimals)
+{
+    double scale = pow(10, decimals);
+    if (fabs(value) < 1e12)
+        cJSON_AddNumberToObject(object, key, round(value * scale) / scale + 0.0);
+    else
+        cJSON_AddNullToObject(object, key);
+}
+
+static void add_time(cJSON *object, const char *key, int64_t time)
+{
+    add_number(object, key, time == NEVER ? NAN : to_seconds(time), 6);
+}
+
+static void add_text(cJSON *object, const char *key, const char *text)
+{
+    cJSON_AddItemToObject(object, key,
+                          text && *text ? cJSON_CreateString(text) : cJSON_CreateNull());
+}
+
+static cJSON *append_object(cJSON *list)
+{
+    cJSON *object = cJSON_CreateObject();
+    cJSON_AddItemToArray(list, object);
+    return object;
+}
+
+static void add_precharge(cJSON *object, const struct precharge *precharge)
+{
+    const struct verdict_spec *verdict = &verdict_specs[precharge->verdict];
+    add_time(object, "start", precharge->start);
+    add_number(object, "tau", precharge->fit.tau, 5);
+    add_number(object, "reached", precharge->reached, 4);
+    add_text(object, "verdict", precharge->verdict == VERDICT_UNKNOWN ? NULL : verdict->name);
+    add_text(object, "causes", verdict->causes);
+    cJSON_AddBoolToObject(object, "closed", precharge->closed);
+    add_number(object, "seconds", precharge->seconds, 3);
+    add_number(object, "seconds_to_target", precharge->seconds_to_target, 3);
+    add_number(object, "pack_volts", precharge->pack_volts, 1);
+    add_number(object, "farads", precharge->farads, 8);
+    add_number(object, "peak_amps", precharge->peak_amps, 3);
+    add_number(object, "resistor_joules", precharge->resistor_joules, 2);
+}
+
+static void add_discharge(cJSON *object, const struct discharge *discharge)
+{
+    add_time(object, "start", discharge->start);
+    add_number(object, "seconds_to_60v", discharge->seconds_to_safe, 3);
+    add_number(object, "tau", discharge->fit.tau, 4);
+    add_number(object, "from_volts", discharge->start_volts, 1);
+    add_text(object, "cause", discharge->cause);
+}
+
+static void add_elements(cJSON *list, const struct profile *profile, uint64_t bits)
+{
+    for (size_t i = 0; i < profile->loop_count; i++)
+        if (bits >> i & 1)
+            cJSON_AddItemToArray(list, cJSON_CreateString(profile->loop[i].name));
+}
+
+static void add_freeze(cJSON *list, const struct freeze *freeze)
+{
+    if (freeze->time == NEVER)
+        return;
+    cJSON *object = append_object(list);
+    add_time(object, "time", freeze->time);
+    for (size_t i = 0; i < FREEZE_VALUES; i++)
+        add_number(object, role_specs[freeze_roles[i]].key, freeze->values[i], 3);
+}
+
+static void add_trip(cJSON *object, const struct car *car, const struct trip *trip)
+{
+    const struct profile *profile = car->profile;
+    add_time(object, "time", trip->time);
+    add_text(object, "first_out",
+             trip->first_out == NO_ELEMENT ? NULL : profile->loop[trip->first_out].name);
+    cJSON *then = cJSON_AddArrayToObject(object, "then");
+    for (size_t i = 0; i < trip->then_count; i++)
+        cJSON_AddItemToArray(then, cJSON_CreateString(profile->loop[trip->then[i]].name));
+    add_elements(cJSON_AddArrayToObject(object, "unpowered"), profile, trip->unpowered);
+    add_elements(cJSON_AddArrayToObject(object, "unordered"), profile, trip->unordered);
+    cJSON_AddBoolToObject(object, "glitch", trip->glitch);
+    cJSON_AddBoolToObject(object, "with_hv", trip->with_hv);
+    cJSON *faults = cJSON_AddArrayToObject(object, "faults");
+    for (size_t i = 0; i < profile->fault_count; i++)
+        if (trip->faults >> i & 1)
+            cJSON_AddItemToArray(faults, cJSON_CreateString(profile->faults[i].name));
+    cJSON *codes = cJSON_AddArrayToObject(object, "codes");
+    const struct event *code;
+    for (uint32_t at = 0; (code = trip_next_code(car, trip, &at));)
+        cJSON_AddItemToArray(codes, cJSON_CreateString(code->text));
+    cJSON *freeze = cJSON_AddArrayToObject(object, "freeze");
+    for (size_t i = 0; i < FREEZE_MOMENTS; i++)
+        add_freeze(freeze, &trip->freeze[i]);
+}
+
+static void add_extreme(cJSON *parent, const char *key, const char *unit,
+                        const struct extreme *extreme)
+{
+    if (isnan(extreme->value)) {
+        cJSON_AddNullToObject(parent, key);
+        return;
+    }
+    cJSON *object = cJSON_AddObjectToObject(parent, key);
+    add_number(object, "cell", extreme->cell ? extreme->cell : NAN, 0);
+    add_number(object, unit, extreme->value, 6);
+    add_time(object, "time", extreme->time);
+}
+
+static void add_cells(cJSON *object, const struct car *car)
+{
+    const struct cells_state *cells = &car->state->cells;
+    const uint32_t *counts = car->profile->cells.counts;
+    cJSON_AddNumberToObject(object, "count", counts[CELL_VOLTS]);
+    add_extreme(object, "lowest", "volts", &cells->volts.lowest_ever);
+    add_extreme(object, "highest", "volts", &cells->volts.highest_ever);
+    add_extreme(object, "widest_spread", "volts", &cells->widest_spread);
+    cJSON_AddNumberToObject(object, "sensors", counts[CELL_CELSIUS]);
+    add_extreme(object, "hottest", "celsius", &cells->celsius.highest_ever);
+    add_extreme(object, "most_rise", "celsius", &cells->most_rise);
+    add_number(object, "median_ohms", cells->median_ohms, 6);
+    uint32_t order[WEAKEST_LISTED];
+    size_t count = cells_rank(car->health, counts[CELL_VOLTS], order, WEAKEST_LISTED);
+    cJSON *list = cJSON_AddArrayToObject(object, "weakest");
+    for (size_t i = 0; i < count; i++) {
+        const struct cell_health *health = &car->health[order[i]];
+        cJSON *entry = append_object(list);
+        cJSON_AddNumberToObject(entry, "cell", order[i] + 1);
+        add_number(entry, "ohms", health->ohms > 0 ? health->ohms : NAN, 6);
+        add_number(entry, "sag_volts", health->sag > 0 ? health->sag : NAN, 4);
+        cJSON_AddBoolToObject(entry, "weak", health->weak);
+    }
+}
+
+static void add_check(cJSON *object, const struct car *car, enum check_id check)
+{
+    const struct finding *finding = &car->state->findings[check];
+    const struct rule *rule = &car->profile->book.rules[check];
+    char detail[200];
+    finding_describe(car, check, detail, sizeof detail);
+    add_text(object, "id", check_specs[check].id);
+    add_text(object, "result", result_names[finding->result]);
+    add_number(object, "measured", finding->judged ? finding->measured : NAN, 4);
+    add_number(object, "limit", finding->judged ? finding->limit : rule->limit, 4);
+    add_text(object, "unit", check_specs[check].unit);
+    add_time(object, "time", finding->judged ? finding->time : NEVER);
+    add_text(object, "rule", rule->number);
+    add_text(object, "detail", detail);
+}
+
+static void add_records(cJSON *root, const struct report *report)
+{
+    const struct car *car = report->car;
+    const struct car_state *state = car->state;
+    cJSON *list = cJSON_AddArrayToObject(root, "precharges");
+    FOR_EACH_RECORD (struct precharge, precharge, car->precharges, state->precharges)
+        if (report_covers(report, precharge->start))
+            add_precharge(append_object(list), precharge);
+    list = cJSON_AddArrayToObject(root, "discharges");
+    FOR_EACH_RECORD (struct discharge, discharge, car->discharges, state->discharges)
+        if (report_covers(report, discharge->start))
+            add_discharge(append_object(list), discharge);
+    list = cJSON_AddArrayToObject(root, "trips");
+    FOR_EACH_RECORD (struct trip, trip, car->trips, state->trips)
+        if (report_covers(report, trip->time))
+            add_trip(append_object(list), car, trip);
+    list = cJSON_AddArrayToObject(root, "faults");
+    FOR_EACH_RECORD (struct fault_record, fault, car->fault_records, state->fault_records) {
+        if (fault->self_test || !report_covers(report, fault->time))
+            continue;
+        cJSON *object = append_object(list);
+        add_time(object, "time", fault->time);
+        add_text(object, "name", car->profile->faults[fault->fault].name);
+        add_time(object, "cleared", fault->cleared);
+        add_time(object, "cause_gone", fault->cause_gone);
+    }
+}
+
+static void add_story(cJSON *root, const struct report *report)
+{
+    const struct car *car = report->car;
+    const struct diagnosis *problems[MAX_PROBLEMS];
+    size_t count = report_problems(report, problems);
+    add_text(root, "diagnosis", car->state->diagnosis.text);
+    cJSON *list = cJSON_AddArrayToObject(root, "problems");
+    for (size_t i = 0; i < count; i++) {
+        cJSON *object = append_object(list);
+        add_time(object, "time", problems[i]->since);
+        add_text(object, "id", problems[i]->id);
+        add_text(object, "text", problems[i]->text);
+    }
+    list = cJSON_AddArrayToObject(root, "glitches");
+    for (size_t i = 0; i < car->profile->loop_count; i++) {
+        if (!car->state->loop.glitches[i])
+            continue;
+        cJSON *object = append_object(list);
+        add_text(object, "name", car->profile->loop[i].name);
+        cJSON_AddNumberToObject(object, "count", car->state->loop.glitches[i]);
+    }
+    list = cJSON_AddArrayToObject(root, "events");
+    FOR_EACH_RECORD (struct event, event, car->events, car->state->events) {
+        if (!report_covers(report, event->time))
+            continue;
+        cJSON *object = append_object(list);
+        add_time(object, "time", event->time);
+        add_text(object, "kind", event_kind_names[event->kind]);
+        add_text(object, "severity", severity_names[event->severity]);
+        add_text(object, "text", event->text);
+    }
+}
+
+void report_json(const struct report *report, FILE *out)
+{
+    const struct car *car = report->car;
+    cJSON *root = cJSON_CreateObject();
+    cJSON_AddNumberToObject(root, "format", 1);
+    add_text(root, "car", car->profile->name);
+    add_text(root, "rules", car->profile->book.name);
+    cJSON_AddBoolToObject(root, "guessed", profile_is_guessed(car->profile, NULL));
+    add_time(root, "seconds", car->state->last_frame);
+    cJSON_AddNumberToObject(root, "frames", (double)car->state->frames);
+    add_records(root, report);
+    add_cells(cJSON_AddObjectToObject(root, "cells"), car);
+    bool has_power = !isnan(car->state->power.peak_kilowatts);
+    cJSON *energy = cJSON_AddObjectToObject(root, "energy");
+    add_number(energy, "used_kwh", has_power ? car->state->power.used_kwh : NAN, 5);
+    add_number(energy, "regenerated_kwh", has_power ? car->state->power.regenerated_kwh : NAN, 5);
+    add_number(energy, "peak_kw", car->state->power.peak_kilowatts, 2);
+    cJSON *checks = cJSON_AddArrayToObject(root, "checks");
+    for (enum check_id check = 0; check < CHECK_COUNT; check++)
+        if (car->profile->book.rules[check].applies)
+            add_check(append_object(checks), car, check);
+    add_story(root, report);
+    char *text = cJSON_Print(root);
+    fprintf(out, "%s\n", text ? text : "");
+    cJSON_free(text);
+    cJSON_Delete(root);
+}
