@@ -27,5 +27,18 @@ nobase_dist_cars_DATA = \
 	dbc/scenarios/weak-cell.json dbc/scenarios/welded-air.json dbc/sim/fs400.json \
 	dbc/sim/fsae180.json dbc/sim/fsae88.json dbc/sim/orion102.json dbc/sim/solar137.json \
 	dbc/solar137.dbc dbc/solar137.json
+
+UNIT_TESTS += \
+	tests/unit/test_node tests/unit/test_sim_figures tests/unit/test_sim_scenarios \
+	tests/unit/test_sim_commands
+tests_unit_test_node_SOURCES = tests/unit/test_node.c
+tests_unit_test_sim_figures_SOURCES = tests/unit/test_sim_figures.c \
+	tests/unit/sim_trace.c tests/unit/sim_trace.h
+tests_unit_test_sim_scenarios_SOURCES = tests/unit/test_sim_scenarios.c \
+	tests/unit/sim_trace.c tests/unit/sim_trace.h
+tests_unit_test_sim_commands_SOURCES = tests/unit/test_sim_commands.c \
+	tests/unit/sim_trace.c tests/unit/sim_trace.h
+E2E_TESTS += tests/e2e/test_sim.py
 EXTRA_DIST += \
-	contrib/node/pitwall_node.dbc
+	contrib/node/pitwall_node.dbc tests/fuzz/fuzz_node.c tests/fuzz/fuzz_scenario.c \
+	tests/fuzz/seeds/node tests/fuzz/seeds/scenario
