@@ -4,12 +4,11 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "base/file.h"
 #include "base/memory.h"
 #include "base/stop.h"
 #include "base/text.h"
-#include "can/candump_line.h"
 #include "cli/subcommand.h"
+#include "log/writer.h"
 
 /* 2026-01-01 00:00 UTC. Fixed, so that a seed always gives the same file. */
 #define LOG_EPOCH (INT64_C(1767225600) * SECOND)
@@ -19,38 +18,39 @@
 
 enum { BATCH = 128, TICK_MILLISECONDS = 1 };
 
-static bool write_candump(struct output *output, struct frame *frames, size_t count, int64_t epoch,
-                          struct error *error)
+static bool write_frames(struct log_writer *writer, struct frame *frames, size_t count,
+                         int64_t epoch, struct error *error)
 {
-    char text[BATCH * CANDUMP_LINE_SIZE];
-    size_t length = 0;
-    for (size_t i = 0; i < count; i++) {
+    for (size_t i = 0; i < count; i++)
         frames[i].time += epoch;
-        length += candump_format(&frames[i], text + length);
-    }
-    return output_write(output, text, length, error);
+    return log_write(writer, frames, count, error);
+}
+
+static bool finish_log(struct log_writer *writer, bool whole, struct error *error)
+{
+    if (whole)
+        return log_writer_commit(writer, error);
+    log_writer_abandon(writer);
+    return false;
 }
 
 static bool write_log(struct sim *sim, const char *path, int64_t end, struct error *error)
 {
-    struct output output;
-    if (!output_open(&output, path, error))
+    struct log_writer *writer = log_writer_open(path, error);
+    if (!writer)
         return false;
     struct frame frames[BATCH];
-    for (size_t count; (count = sim_run(sim, end, frames, BATCH));) {
-        if (!write_candump(&output, frames, count, LOG_EPOCH, error)) {
-            output_abandon(&output);
-            return false;
-        }
-    }
-    return output_commit(&output, error);
+    bool whole = true;
+    for (size_t count; whole && (count = sim_run(sim, end, frames, BATCH));)
+        whole = write_frames(writer, frames, count, LOG_EPOCH, error);
+    return finish_log(writer, whole, error);
 }
 
 /* The car in real time: on a link, or as text on standard output when there is none. */
 struct stage {
     struct sim *sim;
     struct link *link;
-    struct output output;
+    struct log_writer *writer;
     struct instant power_up;
     uint64_t unsent;
 };
@@ -140,7 +140,8 @@ static bool give_frames(struct stage *stage, struct instant now, struct frame *f
                         struct error *error)
 {
     if (!stage->link)
-        return write_candump(&stage->output, frames, count, stage->power_up.wall, error);
+        return write_frames(stage->writer, frames, count, stage->power_up.wall, error) &&
+               log_writer_flush(stage->writer, error);
     struct error problem;
     for (size_t i = 0; i < count; i++)
         if (!link_send(stage->link, now, &frames[i], &problem) && !stage->unsent++)
@@ -175,12 +176,8 @@ static bool run_in_real_time(struct sim *sim, const struct options *options, int
     struct stage stage = {.sim = sim};
     stop_catch_signals();
     if (strcmp(option_text(options, OPTION_ON), "-") == 0) {
-        if (!output_open(&stage.output, "-", error))
-            return false;
-        if (perform(&stage, end, error))
-            return output_commit(&stage.output, error);
-        output_abandon(&stage.output);
-        return false;
+        stage.writer = log_writer_open("-", error);
+        return stage.writer && finish_log(stage.writer, perform(&stage, end, error), error);
     }
     bool done = open_link(&stage, options, error) && perform(&stage, end, error);
     if (stage.unsent)

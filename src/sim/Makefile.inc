@@ -40,5 +40,6 @@ tests_unit_test_sim_commands_SOURCES = tests/unit/test_sim_commands.c \
 	tests/unit/sim_trace.c tests/unit/sim_trace.h
 E2E_TESTS += tests/e2e/test_sim.py
 EXTRA_DIST += \
-	contrib/node/pitwall_node.dbc tests/fuzz/fuzz_node.c tests/fuzz/fuzz_scenario.c \
-	tests/fuzz/seeds/node tests/fuzz/seeds/scenario
+	contrib/node/pitwall_node.dbc contrib/node/README.md docs/simulator.md \
+	tests/fuzz/fuzz_node.c tests/fuzz/fuzz_scenario.c tests/fuzz/seeds/node \
+	tests/fuzz/seeds/scenario

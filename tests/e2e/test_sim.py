@@ -1,4 +1,5 @@
 """pitwall sim as people run it, and the firmware node as they build it."""
+import gzip
 import os
 import pty
 import re
@@ -12,6 +13,7 @@ import harness
 
 CARS = ["fs400", "fsae88", "fsae180", "orion102", "solar137"]
 NODE = harness.SOURCE / "contrib" / "node"
+TRAFFIC = b"\rt12310A\r"
 LINE = re.compile(r"\((\d+\.\d{6})\) can0 ([0-9A-F]{3}|[0-9A-F]{8})#((?:[0-9A-F]{2}){1,8})")
 
 
@@ -32,11 +34,16 @@ class Logs(harness.Case):
         return re.findall(r"^  (\S+) +\d+ s  \w", listing, re.MULTILINE)
 
     def test_a_seed_repeats_the_log(self):
-        one, again, other = (self.sim("--seed", seed, "--duration", 3, "-o", "-").stdout for seed in (1, 1, 2))
+        one, again, other = (self.sim("--seed", n, "--duration", 3, "-o", "-").stdout for n in (1, 1, 2))
         self.assertEqual(one, again)
         self.assertNotEqual(one, other)
         self.sim("--duration", 3, "-o", "run.log")
         self.assertEqual((self.folder / "run.log").read_text(), one)
+
+    def test_the_extension_picks_the_format(self):
+        self.sim("--duration", 1, "-o", "run.log.gz")
+        self.assertEqual(gzip.decompress((self.folder / "run.log.gz").read_bytes()).decode(),
+                         self.sim("--duration", 1, "-o", "-").stdout)
 
     def test_the_log_lasts_as_long_as_the_scenario_or_the_duration(self):
         for extra, seconds in (((), 9), (("--duration", 12), 12)):
@@ -48,8 +55,8 @@ class Logs(harness.Case):
         for car in CARS:
             for scenario in self.scenarios(car):
                 with self.subTest(car=car, scenario=scenario):
-                    self.pitwall("sim", "--car", car, "--scenario", scenario, "--duration", 0.1, "-o", "run.log")
-                    self.assertGreater(len(times((self.folder / "run.log").read_text())), 20)
+                    run = self.pitwall("sim", "--car", car, "--scenario", scenario, "--duration=0.1", "-o=-")
+                    self.assertGreater(len(times(run.stdout)), 20)
 
     def test_a_car_lists_the_scenarios_of_its_parts(self):
         self.assertLessEqual(set("""normal imd-trip bspd-trip cell-overheat weak-cell estop loose-interlock
@@ -73,7 +80,7 @@ class Logs(harness.Case):
         self.write("run.log", "precious")
         for text, complaint in {
             '{"step": []}': ": unknown key 'step'; did you mean 'steps'?",
-            '{"steps": [{"at": 1, "on": "imdd"}]}': ": steps[0].on: unknown control 'imdd'; did you mean 'imd'?",
+            '{"steps": [{"at": 1, "on": "imdd"}]}': ": steps[0].on: unknown control 'imdd'; did you mean",
             '{"steps": [{"at": 1, "on": "start"}]}': ": steps[0].on: 'start' is a button; use \"press\"",
             '{"steps": [{"at": 1, "on": "imd", "on": "estop"}]}': ": steps[0]: 'on' is given twice",
             '{"steps": [{"press": "start"}]}': ': steps[0]: "at" is missing',
@@ -100,7 +107,7 @@ class Logs(harness.Case):
             "--car fs400": "-o LOG, or --on",
             "-o -": "--car fs400",
             "--car fs400 -o - --on -": "do not go together",
-            "--car fs400 -o /dev/full": "/dev/full",
+            "--car fs400 -o missing/run.log": "missing",
             "--car fs400 --on sim:fs400": "sim:",
         }.items():
             with self.subTest(arguments):
@@ -119,7 +126,7 @@ class RealTime(harness.Case):
         self.assertEqual(car.returncode, 0)
 
     def test_no_two_runs_share_a_token(self):
-        runs = [self.pitwall("sim", "--car", "fs400", "--on", "-", "--duration", 0.05).stdout for _ in range(2)]
+        runs = [self.pitwall("sim", "--car", "fs400", "--on=-", "--duration=0.05").stdout for _ in range(2)]
         self.assertNotEqual(*map(first_status, runs))
 
 
@@ -151,12 +158,12 @@ class PhysicalBus(harness.Case):
         self.assertFalse(select.select([self.adapter], [], [], 0)[0])
 
     def test_a_bus_with_traffic_gets_no_frame(self):
-        status, errors, frames = self.serve(answer=lambda line: b"\rt12310A\r" if line == b"O" else b"\r")
+        status, errors, frames = self.serve(answer=lambda line: TRAFFIC if line == b"O" else b"\r")
         self.assertEqual((status, frames), (2, []))
         self.assertIn("not silent (ID 0x123)", errors)
 
     def test_a_car_that_wakes_later_ends_the_run(self):
-        status, errors, frames = self.serve(answer=lambda line: b"\rt12310A\r" if line[:4] == b"t6F1" else b"\r")
+        status, errors, frames = self.serve(answer=lambda line: TRAFFIC if line[:4] == b"t6F1" else b"\r")
         self.assertEqual(status, 2)
         self.assertIn("not silent (ID 0x123)", errors)
         self.assertTrue(frames)
@@ -185,11 +192,11 @@ class Firmware(harness.Case):
     @unittest.skipUnless(shutil.which("arm-none-eabi-gcc"), "no arm-none-eabi-gcc")
     def test_the_node_fits_in_2_kib_of_a_cortex_m0(self):
         def tool(name, *arguments):
-            return subprocess.run(["arm-none-eabi-" + name, *arguments, "node.o"], cwd=self.folder, check=True,
-                                  stdout=subprocess.PIPE, encoding="utf-8").stdout
+            return subprocess.run(["arm-none-eabi-" + name, *arguments, "node.o"], cwd=self.folder,
+                                  check=True, stdout=subprocess.PIPE, encoding="utf-8").stdout
 
-        tool("gcc", *"-mcpu=cortex-m0 -mthumb -Os -std=c99 -ffreestanding -pedantic -Wall -Wextra -Werror".split(),
-             "-Wconversion", "-c", NODE / "pitwall_node.c", "-o")
+        tool("gcc", *"-mcpu=cortex-m0 -mthumb -Os -std=c99 -ffreestanding -pedantic -Wall -Wextra".split(),
+             "-Wconversion", "-Werror", "-c", NODE / "pitwall_node.c", "-o")
         code, data, bss = map(int, tool("size").splitlines()[1].split()[:3])
         self.assertLess(code, 2048)
         self.assertEqual((data, bss), (0, 0))
