@@ -10,3 +10,26 @@
  * that a person has to confirm are listed under "guessed".
  */
 cJSON *guess_profile(const struct dbc *dbc);
+
+/* The same in steps, to test the guesses against a log and to explain them. */
+struct guesser;
+
+/* `dbc` must outlive the guesser. */
+struct guesser *guesser_create(const struct dbc *dbc);
+void guesser_free(struct guesser *guesser);
+
+/* Give it every frame of the log, in order. */
+void guesser_observe(struct guesser *guesser, const struct frame *frame);
+
+/* For a log without timestamps, which can tell no period. */
+void guesser_ignore_times(struct guesser *guesser);
+
+/* Call it once, after the last frame. The profile belongs to the guesser. */
+cJSON *guesser_finish(struct guesser *guesser);
+
+/* After guesser_finish(): what was bound, what is unsure and what is missing. The caller frees it.
+ */
+char *guesser_report(const struct guesser *guesser);
+
+/* JSON laid out for a person to edit: what is short stays on one line. The caller frees it. */
+char *guess_layout(const cJSON *profile);

@@ -1,0 +1,221 @@
+/* The shutdown loop: from a flag for each element, or from one code that names the open one. */
+#include <string.h>
+#include <strings.h>
+
+#include "base/memory.h"
+#include "base/text.h"
+#include "guess/elements.h"
+
+enum { MOST_TAPS = 32 };
+
+struct tap {
+    char name[NAME_TITLE_SIZE];
+    struct choice choice;
+    size_t rank; /* in the usual order */
+    int place;   /* in the frame that holds all the taps, or 0 */
+    bool is_fault;
+};
+
+struct loop {
+    struct tap taps[MOST_TAPS];
+    size_t count;
+    struct choice whole;
+};
+
+/* Taps of no known kind go with the interlocks, but "Left" and "Cockpit" are stop buttons. */
+static size_t rank_of(const struct mention *mention)
+{
+    struct words like = {0};
+    words_add(&like, WORDS(ANY(&mention->words, W_SIDE) ? W_ESTOP : W_INTERLOCK));
+    return mention->element ? 2 * (size_t)(mention->element - elements)
+                            : 2 * (size_t)(element_in(&like) - elements) + 1;
+}
+
+static int tap_score(const struct mention *mention)
+{
+    const struct words *words = &mention->words;
+    /* The relay in the loop follows the latch, not the live fault. */
+    return 4 + 8 * mention->in_loop + 2 * ANY(words, W_LOOP) +
+           3 * ANY(words, W_SENSE, W_RELAY, W_CLOSED, W_OPEN) + ANY(words, W_LATCH) -
+           2 * ANY(words, W_FAULT);
+}
+
+/* "Shutdown" alone may mean either way round, so the name must say more. */
+static bool offer_whole(const struct guesser *guesser, struct loop *loop, uint32_t signal,
+                        const struct words *words)
+{
+    const struct dbc_signal *declared = &guesser->dbc->signals[signal];
+    bool is_whole =
+        ANY(words, W_END_OF, W_OUTPUT, W_OK, W_CLOSED, W_OPEN) ||
+        (ANY(words, W_STATE, W_SENSE) && (declared->bits == 1 || declared->label_count));
+    if (is_whole && !ANY(words, W_FAULT, W_ON))
+        choice_offer(guesser, &loop->whole, signal, 1 + ANY(words, W_END_OF, W_CLOSED, W_OK));
+    return is_whole;
+}
+
+static void offer_tap(const struct guesser *guesser, struct loop *loop, uint32_t signal,
+                      const struct mention *mention)
+{
+    struct tap found = {.rank = rank_of(mention),
+                        .is_fault = !mention->in_loop && ANY(&mention->words, W_FAULT)};
+    element_title(guesser, signal_bare_name(guesser, signal), found.name);
+    if (mention->element &&
+        (mention->plain || !*found.name || (!mention->in_loop && !mention->element->several)))
+        text_copy(found.name, sizeof found.name, mention->element->name);
+    if (!*found.name && offer_whole(guesser, loop, signal, &mention->words))
+        return;
+    if (!*found.name)
+        name_title(guesser->dictionary, signal_bare_name(guesser, signal),
+                   WORDS(W_LOOP, W_SENSE, W_STATE), found.name);
+    /* A tap of no known kind needs more than a hint of the loop. */
+    bool is_vague = ANY(&mention->words, W_FAULT, W_ON, W_MOTOR) ||
+                    (guesser->dbc->signals[signal].bits > 2 &&
+                     !ANY(&mention->words, W_LOOP, W_SENSE, W_OK, W_CLOSED, W_OPEN));
+    if (!*found.name || (!mention->element && is_vague))
+        return;
+    if (!mention->element && strlen(found.name) <= 2) {
+        char letter[3] = {found.name[0], found.name[1]};
+        text_format(found.name, sizeof found.name, "Tap %s", letter);
+    }
+    struct tap *tap = loop->taps;
+    while (tap < loop->taps + loop->count && strcasecmp(tap->name, found.name) != 0)
+        tap++;
+    if (tap == loop->taps + MOST_TAPS)
+        return;
+    found.choice = tap->choice;
+    choice_offer(guesser, &found.choice, signal, tap_score(mention));
+    if (found.choice.score == tap->choice.score)
+        return;
+    loop->count += tap == loop->taps + loop->count;
+    *tap = found;
+}
+
+static int compare_taps(const void *a, const void *b)
+{
+    const struct tap *one = a, *other = b;
+    if (one->place != other->place)
+        return one->place - other->place;
+    if (one->rank != other->rank)
+        return one->rank < other->rank ? -1 : 1;
+    return text_natural_compare(one->name, other->name);
+}
+
+/* Who puts the whole loop into one frame mostly goes along the wire. Returns whether they did. */
+static bool order_taps(const struct dbc *dbc, struct loop *loop)
+{
+    enum { FEWEST_IN_ORDER = 5 };
+    bool one_frame = loop->count >= FEWEST_IN_ORDER;
+    for (size_t i = 1; i < loop->count; i++)
+        one_frame &= dbc->signals[loop->taps[i].choice.signal].message ==
+                     dbc->signals[loop->taps[0].choice.signal].message;
+    for (size_t i = 0; one_frame && i < loop->count; i++)
+        loop->taps[i].place = dbc->signals[loop->taps[i].choice.signal].start;
+    qsort(loop->taps, loop->count, sizeof *loop->taps, compare_taps);
+    return one_frame;
+}
+
+/* A tap that the log never shows would keep the loop from ever being seen closed. */
+static void drop_silent_taps(const struct guesser *guesser, struct loop *loop)
+{
+    size_t heard = 0;
+    for (size_t i = 0; i < loop->count; i++)
+        if (evidence_of(guesser, loop->taps[i].choice.signal))
+            loop->taps[heard++] = loop->taps[i];
+    if (heard)
+        loop->count = heard;
+}
+
+static void find_taps(const struct guesser *guesser, struct loop *loop)
+{
+    for (uint32_t i = 0; i < guesser->dbc->signal_count; i++) {
+        struct mention mention;
+        if (mention_read(guesser, i, &mention))
+            offer_tap(guesser, loop, i, &mention);
+    }
+    drop_silent_taps(guesser, loop);
+    /* Fault flags alone are no loop: they are listed as faults. */
+    size_t proper = 0;
+    for (size_t i = 0; i < loop->count; i++)
+        proper += !loop->taps[i].is_fault;
+    if (proper < 2)
+        loop->count = 0;
+}
+
+static void bind_taps(struct guesser *guesser, struct loop *loop)
+{
+    bool one_frame = order_taps(guesser->dbc, loop);
+    char untold[512] = "";
+    for (const struct tap *tap = loop->taps; tap < loop->taps + loop->count; tap++) {
+        struct health health = flag_health(guesser, tap->choice.signal, "loop");
+        cJSON_AddStringToObject(sketch_entry(guesser, "loop", tap->name), "closed", health.good);
+        if (!health.told)
+            text_append(untold, sizeof untold, "%s%s", *untold ? ", " : "", tap->name);
+    }
+    sketch_note(guesser, NOTE_UNSURE, "loop",
+                "the order is %s: put it in your wiring's, and check each polarity",
+                one_frame ? "that of the bits" : "the usual one");
+    if (*untold)
+        sketch_note(guesser, NOTE_UNSURE, "loop", "nothing tells the polarity of %s", untold);
+}
+
+/* Gives the title of the element that a label names; false for "OK" and for other failures. */
+static bool names_tap(const struct guesser *guesser, const char *label, char title[NAME_TITLE_SIZE])
+{
+    struct name name;
+    name_read(guesser->dictionary, label, &name);
+    element_title(guesser, label, title);
+    return *title && (element_in(&name.words) ||
+                      (name.strangers && !ANY(&name.words, W_CHECK, W_STATE, W_IDLE)));
+}
+
+/* Returns how many elements the code names, and the label that says that all are closed. */
+static size_t read_code(const struct guesser *guesser, uint32_t code, uint32_t *all_closed)
+{
+    const struct dbc_signal *signal = &guesser->dbc->signals[code];
+    size_t count = 0;
+    for (uint32_t i = 0; i < signal->label_count; i++) {
+        char title[NAME_TITLE_SIZE];
+        struct words words = name_words(guesser->dictionary, signal->labels[i].text);
+        if (names_tap(guesser, signal->labels[i].text, title))
+            count++;
+        else if (ANY(&words, W_OK, W_CLOSED, W_NOT) && polarity_of(&words) != POLARITY_BAD)
+            *all_closed = i;
+    }
+    return count;
+}
+
+static void bind_code(struct guesser *guesser, uint32_t code)
+{
+    const struct dbc_signal *signal = &guesser->dbc->signals[code];
+    for (uint32_t i = 0; i < signal->label_count; i++) {
+        char title[NAME_TITLE_SIZE];
+        if (names_tap(guesser, signal->labels[i].text, title))
+            cJSON_AddStringToObject(sketch_entry(guesser, "loop", title), "closed",
+                                    label_test(guesser, code, i, false));
+    }
+    sketch_note(guesser, NOTE_UNSURE, "loop",
+                "the order is that of the codes of %s, which names one open element at a time",
+                signal->name);
+}
+
+void guess_loop(struct guesser *guesser)
+{
+    struct loop loop = {0};
+    uint32_t code = elements_find_code(guesser), all_closed = DBC_NONE;
+    size_t coded = code == DBC_NONE ? 0 : read_code(guesser, code, &all_closed);
+    find_taps(guesser, &loop);
+    /* A code gives the order too, so flags must tell clearly more to be preferred. */
+    if (coded && coded + coded / 2 >= loop.count)
+        bind_code(guesser, code);
+    else if (loop.count)
+        bind_taps(guesser, &loop);
+    sketch_sum_up(guesser, "loop");
+    if (all_closed != DBC_NONE)
+        sketch_bind(guesser, "loop_closed", label_test(guesser, code, all_closed, true));
+    else if (loop.whole.score)
+        sketch_bind(guesser, "loop_closed",
+                    flag_health(guesser, loop.whole.signal, "loop_closed").good);
+    if (sketch_get(guesser, "loop_closed"))
+        sketch_note(guesser, NOTE_UNSURE, "loop_closed",
+                    "it must hold only when the whole loop is closed");
+}

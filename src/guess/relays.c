@@ -1,0 +1,109 @@
+/* The contactors: what each was told to do, and what its auxiliary contact says. */
+#include "base/memory.h"
+#include "guess/flags.h"
+
+static const struct relay {
+    const char *name, *role;
+    enum word word;
+    uint32_t number; /* of one that is only numbered, which tells nothing of its role */
+} relays[] = {
+    {.name = "AIR-", .role = "negative", .word = W_NEGATIVE},
+    {.name = "AIR+", .role = "positive", .word = W_POSITIVE},
+    {.name = "Precharge", .role = "precharge", .word = W_PRECHARGE},
+    {.name = "Relay 1", .role = "other", .number = 1},
+    {.name = "Relay 2", .role = "other", .number = 2},
+    {.name = "Relay 3", .role = "other", .number = 3},
+};
+
+static bool is_beside_precharge(const struct guesser *guesser, uint32_t signal)
+{
+    const struct dbc_message *message =
+        &guesser->dbc->messages[guesser->dbc->signals[signal].message];
+    for (uint32_t i = message->first_signal; i - message->first_signal < message->signal_count; i++)
+        if (ANY(&guesser->clues[i].own, W_PRECHARGE) &&
+            !signal_is_foreign(guesser, i, WORDS(W_END)))
+            return true;
+    return false;
+}
+
+/* "AIR2" or "K2", but not an inverter's spare output "Relay_2". */
+static bool has_number(const struct guesser *guesser, uint32_t signal, uint32_t number)
+{
+    struct name name;
+    name_read(guesser->dictionary, guesser->dbc->signals[signal].name, &name);
+    return name.number_count == 1 && name.numbers[0] == number && !name.strangers &&
+           !ANY(&guesser->clues[signal].near, W_INVERTER);
+}
+
+static int relay_score(const struct guesser *guesser, uint32_t signal, const struct relay *relay)
+{
+    enum word word = relay->number ? W_RELAY : relay->word;
+    const struct clues *clues = &guesser->clues[signal];
+    struct words rest = clues->own;
+    /* A car with one contactor calls it the main one. */
+    bool is_main = word == W_POSITIVE && ALL(&rest, W_RELAY) && ANY(&rest, W_MAIN, W_HV, W_MOTOR) &&
+                   !ANY(&rest, W_POSITIVE);
+    bool in_context =
+        ANY(&clues->near, W_RELAY) || (word == W_PRECHARGE && ANY(&rest, W_OPEN, W_CLOSED));
+    if (!in_context || ANY(&clues->near, W_IMD, W_FAULT) ||
+        !(relay->number ? has_number(guesser, signal, relay->number) : is_main || ANY(&rest, word)))
+        return 0;
+    words_remove(&rest, WORDS(word, W_RELAY, W_PACK, W_BATTERY, W_MOTOR, W_COMMAND, W_AUXILIARY,
+                              W_OPEN, W_CLOSED, W_ON));
+    if (words_any_from(&rest, FIRST_TELLING_WORD) || clues->strangers > 1 ||
+        signal_is_foreign(guesser, signal, WORDS(W_END)) || !is_flag(guesser, signal))
+        return 0;
+    /* The precharge relay bridges the contactor that is reported beside it. */
+    return 6 - 3 * is_main + 4 * (word == W_POSITIVE && is_beside_precharge(guesser, signal)) -
+           (int)clues->strangers + ANY(&clues->own, W_SENSE, W_AUXILIARY) +
+           ANY(&clues->own, W_RELAY);
+}
+
+static bool is_command(const struct clues *clues)
+{
+    return ANY(&clues->own, W_COMMAND) ||
+           (ANY(&clues->near, W_COMMAND) && !ANY(&clues->own, W_SENSE, W_AUXILIARY));
+}
+
+static void add_relay(struct guesser *guesser, const struct relay *relay)
+{
+    struct choice commanded = {0}, closed = {0}, plain = {0};
+    for (uint32_t i = 0; i < guesser->dbc->signal_count; i++) {
+        const struct clues *clues = &guesser->clues[i];
+        int score = relay_score(guesser, i, relay);
+        if (score)
+            choice_offer(guesser,
+                         is_command(clues)                                  ? &commanded
+                         : ANY(&clues->own, W_SENSE, W_AUXILIARY, W_CLOSED) ? &closed
+                                                                            : &plain,
+                         i, score);
+    }
+    /* Beside an auxiliary contact in the same frame, a plain "AirPositive" is the coil. */
+    if (!closed.score)
+        closed = plain;
+    else if (!commanded.score && plain.score &&
+             guesser->dbc->signals[plain.signal].message ==
+                 guesser->dbc->signals[closed.signal].message)
+        commanded = plain;
+    if (!commanded.score && !closed.score)
+        return;
+    cJSON *entry = sketch_entry(guesser, "relays", relay->name);
+    cJSON_AddStringToObject(entry, "role", relay->role);
+    if (commanded.score)
+        cJSON_AddStringToObject(entry, "commanded",
+                                flag_health(guesser, commanded.signal, NULL).good);
+    if (closed.score) {
+        const char *needed = relay->word == W_NEGATIVE ? "relays" : NULL;
+        cJSON_AddStringToObject(entry, "closed", flag_health(guesser, closed.signal, needed).good);
+    }
+}
+
+void guess_relays(struct guesser *guesser)
+{
+    for (size_t i = 0; i < COUNT_OF(relays); i++)
+        add_relay(guesser, &relays[i]);
+    sketch_sum_up(guesser, "relays");
+    if (sketch_get(guesser, "relays"))
+        sketch_note(guesser, NOTE_UNSURE, "relays",
+                    "check the polarity, and that \"closed\" is the contact and not the coil");
+}

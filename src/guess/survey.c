@@ -1,0 +1,221 @@
+#include <math.h>
+#include <string.h>
+#include <strings.h>
+
+#include "base/memory.h"
+#include "base/text.h"
+#include "guess/guesser.h"
+
+/* Spellings are in lower case, without anything but letters, digits and "%/". */
+static const struct unit {
+    const char *spellings;
+    enum quantity quantity;
+    double scale, shift;
+} units[] = {
+    {.spellings = " v volt volts vdc ", .quantity = QUANTITY_VOLTS, .scale = 1},
+    {.spellings = " dv voltx10 ", .quantity = QUANTITY_VOLTS, .scale = 0.1},
+    {.spellings = " cv ", .quantity = QUANTITY_VOLTS, .scale = 0.01},
+    {.spellings = " mv millivolt millivolts ", .quantity = QUANTITY_VOLTS, .scale = 0.001},
+    {.spellings = " 100uv 01mv ", .quantity = QUANTITY_VOLTS, .scale = 1e-4},
+    {.spellings = " a amp amps ampere amperes adc ", .quantity = QUANTITY_AMPS, .scale = 1},
+    {.spellings = " da ", .quantity = QUANTITY_AMPS, .scale = 0.1},
+    {.spellings = " ma milliamps ", .quantity = QUANTITY_AMPS, .scale = 0.001},
+    {.spellings = " c degc celsius celcius degreec degreesc degcelsius degreescelsius oc gradc ",
+     .quantity = QUANTITY_CELSIUS,
+     .scale = 1},
+    {.spellings = " mc mdegc ", .quantity = QUANTITY_CELSIUS, .scale = 0.001},
+    {.spellings = " k kelvin ", .quantity = QUANTITY_CELSIUS, .scale = 1, .shift = -273.15},
+    {.spellings = " degf fahrenheit ",
+     .quantity = QUANTITY_CELSIUS,
+     .scale = 5.0 / 9,
+     .shift = -160.0 / 9},
+    {.spellings = " % percent pct percentage ", .quantity = QUANTITY_PERCENT, .scale = 1},
+    {.spellings = " nm ", .quantity = QUANTITY_TORQUE, .scale = 1},
+    {.spellings = " rpm 1/min ", .quantity = QUANTITY_RPM, .scale = 1},
+    {.spellings = " km/h kph kmh km/hr kmph ", .quantity = QUANTITY_SPEED, .scale = 1},
+    {.spellings = " m/s mps ", .quantity = QUANTITY_SPEED, .scale = 3.6},
+    {.spellings = " mph ", .quantity = QUANTITY_SPEED, .scale = 1.609344},
+    {.spellings = " kohm kohms kiloohm ", .quantity = QUANTITY_KILOHMS, .scale = 1},
+    {.spellings = " ohm ohms ", .quantity = QUANTITY_KILOHMS, .scale = 0.001},
+    {.spellings = " mohm mohms megaohm ", .quantity = QUANTITY_KILOHMS, .scale = 1000},
+    {.spellings = "  none na n/a bool boolean bit flag enum state id num on/off "},
+};
+
+/* In the order in which they decide: "SocCurrent" is a current. */
+static const struct {
+    enum word word;
+    enum quantity quantity;
+} quantity_words[] = {
+    {.word = W_TEMPERATURE, .quantity = QUANTITY_CELSIUS},
+    {.word = W_VOLTAGE, .quantity = QUANTITY_VOLTS},
+    {.word = W_CURRENT, .quantity = QUANTITY_AMPS},
+    {.word = W_RESISTANCE, .quantity = QUANTITY_KILOHMS},
+    {.word = W_TORQUE, .quantity = QUANTITY_TORQUE},
+    {.word = W_RPM, .quantity = QUANTITY_RPM},
+    {.word = W_SOC, .quantity = QUANTITY_PERCENT},
+    {.word = W_PERCENT, .quantity = QUANTITY_PERCENT},
+};
+
+/* NULL for a unit of something else. */
+static const struct unit *find_unit(const char *text)
+{
+    const char *colon = strrchr(text, ':'); /* as in "voltage:V" */
+    char spelling[32] = " ";
+    for (text = colon ? colon + 1 : text; *text; text++) {
+        char c = *text >= 'A' && *text <= 'Z' ? (char)(*text - 'A' + 'a') : *text;
+        if (text_starts_with(text, "Ω") || text_starts_with(text, "\u2126"))
+            text_append(spelling, sizeof spelling, "ohm");
+        else if (text_starts_with(text, "°"))
+            text_append(spelling, sizeof spelling, "deg");
+        else if (text_starts_with(text, "µ"))
+            text_append(spelling, sizeof spelling, "u");
+        else if ((c >= 'a' && c <= 'z') || strchr("0123456789%/", c))
+            text_append(spelling, sizeof spelling, "%c", c);
+    }
+    text_append(spelling, sizeof spelling, " ");
+    for (size_t i = 0; i < COUNT_OF(units); i++)
+        if (strstr(units[i].spellings, spelling))
+            return &units[i];
+    return NULL;
+}
+
+static enum quantity named_quantity(const struct words *words)
+{
+    for (size_t i = 0; i < COUNT_OF(quantity_words); i++)
+        if (ANY(words, quantity_words[i].word))
+            return quantity_words[i].quantity;
+    return QUANTITY_NONE;
+}
+
+static double largest_value(const struct dbc_signal *signal)
+{
+    if (signal->type == DBC_FLOAT || signal->type == DBC_DOUBLE)
+        return INFINITY;
+    double raw = ldexp(1, signal->bits - (signal->type == DBC_SIGNED)) - 1;
+    return fmax(raw * signal->factor, 0) + signal->offset;
+}
+
+bool signal_declares_range(const struct dbc_signal *signal)
+{
+    return signal->maximum > signal->minimum &&
+           signal->maximum < largest_value(signal) - fabs(signal->factor) / 2;
+}
+
+double signal_top(const struct dbc_signal *signal)
+{
+    return signal_declares_range(signal) ? signal->maximum : largest_value(signal);
+}
+
+/* Without a unit, a wide integer with no factor may count in anything. */
+static double unitless_scale(const struct dbc_signal *signal, const struct clues *clues)
+{
+    if (ANY(&clues->own, W_MILLI))
+        return 0.001;
+    if (clues->quantity == QUANTITY_PERCENT)
+        return ANY(&clues->own, W_PERCENT) || signal_top(signal) <= 200 || signal->factor != 1;
+    return signal->factor != 1 || signal->offset != 0 || signal->type == DBC_FLOAT ||
+           clues->quantity == QUANTITY_RPM ||
+           (clues->quantity == QUANTITY_CELSIUS && signal->bits <= 8);
+}
+
+static void find_quantity(const struct dbc_signal *signal, const struct words *message_words,
+                          struct clues *clues)
+{
+    const struct unit *unit = find_unit(signal->unit);
+    enum quantity named = named_quantity(&clues->own);
+    if (signal->bits < 5 || signal->is_selector)
+        return;
+    if (!unit) {
+        clues->quantity = QUANTITY_OTHER;
+    } else if (unit->quantity != QUANTITY_NONE) {
+        /* A thermistor's volts are neither a temperature nor the voltage of anything we know. */
+        bool conflict = named == QUANTITY_CELSIUS && unit->quantity != named;
+        clues->quantity = conflict ? QUANTITY_OTHER : unit->quantity;
+        clues->scale = unit->scale;
+        clues->shift = unit->shift;
+        clues->has_unit = true;
+    } else if (signal->label_count < 3 && (!ANY(&clues->own, W_STATE) || ANY(&clues->own, W_SOC))) {
+        clues->quantity = named != QUANTITY_NONE ? named : named_quantity(message_words);
+        clues->scale = unitless_scale(signal, clues);
+    }
+}
+
+struct named_signal {
+    const char *name;
+    uint32_t signal;
+};
+
+static int compare_names(const void *a, const void *b)
+{
+    return strcmp(((const struct named_signal *)a)->name, ((const struct named_signal *)b)->name);
+}
+
+static void count_namesakes(struct guesser *guesser)
+{
+    uint32_t count = guesser->dbc->signal_count;
+    struct named_signal *sorted = allocate(count + 1, sizeof *sorted);
+    for (uint32_t i = 0; i < count; i++)
+        sorted[i] = (struct named_signal){.name = guesser->dbc->signals[i].name, .signal = i};
+    qsort(sorted, count, sizeof *sorted, compare_names);
+    for (uint32_t first = 0, end = 0; first < count; first = end) {
+        while (end < count && compare_names(&sorted[first], &sorted[end]) == 0)
+            end++;
+        for (uint32_t i = first; i < end; i++)
+            guesser->clues[sorted[i].signal].namesakes = end - first;
+    }
+    free(sorted);
+}
+
+static void survey_message(struct guesser *guesser, uint32_t index)
+{
+    const struct dbc_message *message = &guesser->dbc->messages[index];
+    struct words around = name_words(guesser->dictionary, message->sender);
+    guesser->message_words[index] = name_words(guesser->dictionary, message->name);
+    words_merge(&around, &guesser->message_words[index]);
+    unsigned marked_taps = 0;
+    for (uint32_t i = 0; i < message->signal_count; i++) {
+        const struct dbc_signal *signal = &guesser->dbc->signals[message->first_signal + i];
+        struct clues *clues = &guesser->clues[message->first_signal + i];
+        struct name name;
+        name_read(guesser->dictionary, signal->name, &name);
+        clues->own = clues->near = name.words;
+        clues->strangers = name.strangers;
+        words_merge(&clues->near, &around);
+        find_quantity(signal, &guesser->message_words[index], clues);
+        marked_taps += ANY(&clues->own, W_LOOP) && !ANY(&clues->own, W_END_OF, W_OUTPUT);
+    }
+    /* Where the loop's taps are marked by name, the frame's other flags are not taps. */
+    if (marked_taps > 2)
+        words_remove(&guesser->message_words[index], WORDS(W_LOOP));
+}
+
+void survey_database(struct guesser *guesser)
+{
+    for (uint32_t i = 0; i < guesser->dbc->message_count; i++)
+        survey_message(guesser, i);
+    count_namesakes(guesser);
+}
+
+const char *signal_bare_name(const struct guesser *guesser, uint32_t signal)
+{
+    enum { LONGEST_PREFIX = 9 };
+    const char *name = guesser->dbc->signals[signal].name;
+    const struct dbc_message *message =
+        &guesser->dbc->messages[guesser->dbc->signals[signal].message];
+    size_t length = strcspn(name, "_");
+    if (!name[length] || !name[length + 1] || length > LONGEST_PREFIX)
+        return name;
+    bool is_sender = strncasecmp(name, message->sender, length) == 0 && !message->sender[length];
+    return is_sender || strncasecmp(name, message->name, length + 1) == 0 ? name + length + 1
+                                                                          : name;
+}
+
+bool signal_is_foreign(const struct guesser *guesser, uint32_t signal, const uint8_t *allowed)
+{
+    const struct clues *clues = &guesser->clues[signal];
+    struct words near = clues->near;
+    words_remove(&near, allowed);
+    if (ANY(&clues->own, W_HV) && !ANY(&clues->own, W_LV))
+        words_remove(&near, WORDS(W_LV));
+    return words_any_from(&near, FIRST_FOREIGN_WORD);
+}
