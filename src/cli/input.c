@@ -7,6 +7,7 @@
 #include "base/path.h"
 #include "base/text.h"
 #include "cli/subcommand.h"
+#include "guess/guess.h"
 #include "session/folder.h"
 
 static void fail_unknown_car(const char *car, struct error *error)
@@ -44,8 +45,9 @@ struct profile *input_open_car(const char *car, struct error *error)
     return profile;
 }
 
-/* A profile that lists these DBCs and binds nothing. */
-static struct profile *open_dbcs(const struct option_values *files, struct error *error)
+/* A profile that lists these DBCs, and binds nothing unless it is to be guessed. */
+static struct profile *open_dbcs(const struct option_values *files, bool guessed,
+                                 struct error *error)
 {
     cJSON *json = cJSON_CreateObject();
     cJSON_AddNumberToObject(json, "format", PROFILE_FORMAT);
@@ -54,13 +56,19 @@ static struct profile *open_dbcs(const struct option_values *files, struct error
         cJSON_AddItemToArray(list, cJSON_CreateString(files->texts[i]));
     const char *name = files->count ? path_name(files->texts[0]) : "no DBC";
     struct dbc *dbc = profile_load_dbcs(json, name, error);
+    if (dbc && guessed) {
+        cJSON *guess = guess_profile(dbc);
+        cJSON_AddItemToObject(guess, "dbc", cJSON_DetachItemViaPointer(json, list));
+        cJSON_Delete(json);
+        json = guess;
+    }
     if (dbc)
         return profile_bind(json, dbc, name, error);
     cJSON_Delete(json);
     return NULL;
 }
 
-static struct profile *open_named(const struct options *options, const char *log,
+static struct profile *open_named(const struct options *options, const char *log, unsigned needs,
                                   struct error *error)
 {
     if (!options_exclude(options, OPTION_CAR, OPTION_DBC, error))
@@ -69,9 +77,9 @@ static struct profile *open_named(const struct options *options, const char *log
         return input_open_car(option_text(options, OPTION_CAR), error);
     char *folder = log && !option_given(options, OPTION_DBC) ? session_folder_of(log) : NULL;
     char *path = folder ? path_join(folder, SESSION_PROFILE) : NULL;
-    struct profile *profile = path && path_exists(path)
-                                  ? profile_load(path, error)
-                                  : open_dbcs(&options->given[OPTION_DBC], error);
+    struct profile *profile = path && path_exists(path) ? profile_load(path, error)
+                                                        : open_dbcs(&options->given[OPTION_DBC],
+                                                                    needs & MODEL_GUESSED, error);
     free(path);
     free(folder);
     return profile;
@@ -91,7 +99,7 @@ void input_print_warnings(const struct profile *profile)
 struct profile *input_open_model(const struct options *options, const char *log, unsigned needs,
                                  struct error *error)
 {
-    struct profile *profile = open_named(options, log, error);
+    struct profile *profile = open_named(options, log, needs, error);
     if (profile && (needs & MODEL_REQUIRED) && !profile->dbc->file_count) {
         if (log && strcmp(log, "-") != 0 && !path_exists(log))
             file_explain_failure(log, error);
@@ -100,18 +108,17 @@ struct profile *input_open_model(const struct options *options, const char *log,
         profile_free(profile);
         return NULL;
     }
-    /* MODEL_GUESSED */
     if (profile)
         input_print_warnings(profile);
     return profile;
 }
 
-static bool knows_id(const void *context, uint32_t id)
+bool input_knows_id(const void *dbc, uint32_t id)
 {
     struct frame frame = {.id = id, .flags = FRAME_ANY_WIDTH, .length = 8};
     if (id > FRAME_MAX_STANDARD_ID)
         frame.flags |= FRAME_EXTENDED;
-    return dbc_match(context, &frame) != DBC_NONE;
+    return dbc_match(dbc, &frame) != DBC_NONE;
 }
 
 struct log_reader *input_open_log(const struct options *options, const char *log,
@@ -120,7 +127,7 @@ struct log_reader *input_open_log(const struct options *options, const char *log
     struct log_options log_options = {
         .pattern = option_text(options, OPTION_PATTERN),
         .fallback_pattern = profile->log_pattern,
-        .knows_id = profile->dbc->message_count ? knows_id : NULL,
+        .knows_id = profile->dbc->message_count ? input_knows_id : NULL,
         .context = profile->dbc,
     };
     char *folder = session_folder_of(log);
