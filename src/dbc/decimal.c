@@ -1,5 +1,6 @@
 #include "dbc/decimal.h"
 
+#include <endian.h>
 #include <math.h>
 #include <stdio.h>
 #include <string.h>
@@ -9,6 +10,7 @@
 enum {
     EXACT_POWERS = 22,       /* the highest power of ten that a double holds exactly */
     SHORT_FLOAT_DIGITS = 12, /* a float with no more digits than this was meant that way */
+    EIGHT_DIGITS = 100000000,
     LIMB_DIGITS = 6,
     LIMB = 1000000,
     WORD_LIMBS = 4,
@@ -47,18 +49,49 @@ int decimal_digit_count(uint64_t number)
     return estimate + ((number | 1) >= powers_of_ten[estimate]);
 }
 
+/* The eight digits of a number under 10^8, one to a byte, with the first in the lowest. */
+static inline uint64_t spread_digits(uint32_t number)
+{
+    /* Each step halves every lane at once. 10486 / 2^20 stands for 1/100, and 103 / 2^10 for 1/10.
+     */
+    uint64_t fours = number / 10000 | (uint64_t)(number % 10000) << 32;
+    uint64_t hundreds = fours * 10486 >> 20 & UINT64_C(0x0000007F0000007F);
+    uint64_t twos = (fours - 100 * hundreds) << 16 | hundreds;
+    uint64_t tens = twos * 103 >> 10 & UINT64_C(0x000F000F000F000F);
+    return (twos - 10 * tens) << 8 | tens;
+}
+
+static inline void store_digits(char *out, uint64_t digits)
+{
+    digits = htole64(digits | UINT64_C(0x3030303030303030));
+    memcpy(out, &digits, sizeof digits);
+}
+
 char *decimal_write_digits(char *out, uint64_t number, int count)
 {
-    static const char pairs[] = "00010203040506070809101112131415161718192021222324"
-                                "25262728293031323334353637383940414243444546474849"
-                                "50515253545556575859606162636465666768697071727374"
-                                "75767778798081828384858687888990919293949596979899";
-    int left = count;
-    for (; left >= 2; left -= 2, number /= 100)
-        memcpy(out + left - 2, pairs + 2 * (number % 100), 2);
-    if (left)
-        out[0] = (char)('0' + number);
+    if (count > 8) {
+        out = decimal_write_digits(out, number / EIGHT_DIGITS, count - 8);
+        number %= EIGHT_DIGITS;
+        count = 8;
+    }
+    store_digits(out, spread_digits((uint32_t)number) >> 8 * (8 - count));
     return out + count;
+}
+
+/* Nearly every value is this short, and it takes no branch that the processor could mispredict. */
+static inline char *write_short_fixed(char *out, uint32_t magnitude, int places)
+{
+    uint64_t digits = spread_digits(magnitude);
+    int units_shift = 8 * (7 - places);
+    int leading_zeros = __builtin_ctzll(digits | UINT64_C(1) << units_shift) / 8;
+    store_digits(out, digits >> 8 * leading_zeros);
+    out += 8 - places - leading_zeros;
+    /* With the units digit standing in for the point, and set so that it always counts. */
+    uint64_t fraction = digits >> units_shift | 1;
+    int length = 8 - __builtin_clzll(fraction) / 8;
+    store_digits(out, fraction);
+    *out = '.';
+    return out + length - (length == 1);
 }
 
 char *decimal_write_fixed(char *out, int64_t number, int places)
@@ -66,18 +99,18 @@ char *decimal_write_fixed(char *out, int64_t number, int places)
     uint64_t magnitude = number < 0 ? 0 - (uint64_t)number : (uint64_t)number;
     *out = '-';
     out += number < 0;
-    for (; places > 0 && magnitude % 10 == 0; places--)
-        magnitude /= 10;
-    int count = decimal_digit_count(magnitude);
-    if (places == 0)
-        return decimal_write_digits(out, magnitude, count);
-    for (char *digit = out + GREATER(count, places + 1), *end = digit + 1;; magnitude /= 10) {
-        if (places-- == 0)
-            *digit-- = '.';
-        *digit = (char)('0' + magnitude % 10);
-        if (digit-- == out)
-            return end;
-    }
+    if (magnitude < EIGHT_DIGITS && places < 8)
+        return write_short_fixed(out, (uint32_t)magnitude, places);
+    uint64_t whole = magnitude / powers_of_ten[places];
+    uint64_t fraction = magnitude % powers_of_ten[places];
+    out = decimal_write_digits(out, whole, decimal_digit_count(whole));
+    if (!fraction)
+        return out;
+    *out = '.';
+    out = decimal_write_digits(out + 1, fraction, places);
+    while (out[-1] == '0')
+        out--;
+    return out;
 }
 
 static struct decimal without_trailing_zeros(struct decimal number)
@@ -200,13 +233,14 @@ static char *lay_out(char *out, const char *digits, int count, int whole, int pr
 
 static char *write_limbs(char *out, int64_t limbs[LIMBS], int exponent, int precision)
 {
-    char text[LIMBS * LIMB_DIGITS + 1] = "";
+    char text[LIMBS * LIMB_DIGITS + DECIMAL_OVERRUN];
     *out = '-';
     out += carry(limbs);
     for (int i = 0; i < LIMBS; i++)
         decimal_write_digits(text + i * LIMB_DIGITS, (uint64_t)limbs[LIMBS - 1 - i], LIMB_DIGITS);
-    char *first = text + strspn(text, "0");
     char *point = text + LIMBS * LIMB_DIGITS;
+    *point = '\0';
+    char *first = text + strspn(text, "0");
     char *end = point;
     if (first == end)
         return put(out, "0", 1);

@@ -7,6 +7,7 @@
 
 enum {
     DECIMAL_TEXT_SIZE = 64,
+    DECIMAL_OVERRUN = 8, /* bytes past the end of its text that a writer may spoil */
     DECIMAL_MOST_PLACES = 18,
     DECIMAL_MOST_DIGITS = 40,
     DOUBLE_DIGITS = 15, /* significant digits that survive a trip through a double */
@@ -28,7 +29,7 @@ struct decimal decimal_of_double(double number);
 /* The same, but a float that is exactly a short decimal, such as 1/8192, keeps every digit. */
 struct decimal decimal_of_float(float number);
 
-/* Exactly `count` digits, with leading zeros. */
+/* Exactly `count` digits, at least one, with leading zeros. */
 char *decimal_write_digits(char *out, uint64_t number, int count);
 
 /* number / 10^places, without trailing zeros. */
