@@ -1,17 +1,235 @@
+#include <signal.h>
+#include <stdio.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "base/memory.h"
+#include "base/path.h"
+#include "cli/input.h"
 #include "cli/subcommand.h"
+#include "export/export.h"
+
+#define PROGRESS_INTERVAL (100 * MILLISECOND)
+enum { BAR_WIDTH = 30 };
+
+struct reading {
+    const char *log;
+    struct log_reader *reader;
+    uint64_t frames;
+    bool shows_progress, bar_is_drawn;
+    int64_t next_draw;
+};
+
+/* `share` is negative when the end is not known. */
+static void draw_progress(struct reading *reading, const char *step, double share)
+{
+    int64_t now = reading->shows_progress ? clock_now().steady : NEVER;
+    if (now < reading->next_draw)
+        return;
+    reading->next_draw = now + PROGRESS_INTERVAL;
+    reading->bar_is_drawn = true;
+    char bar[BAR_WIDTH + 1] = "";
+    memset(bar, '#', (size_t)(CLAMP(share, 0, 1) * BAR_WIDTH));
+    if (share < 0)
+        fprintf(stderr, "\r%s %llu frames\033[K", step, (unsigned long long)reading->frames);
+    else
+        fprintf(stderr, "\r%s [%-*s] %3.0f%%\033[K", step, BAR_WIDTH, bar, 100 * share);
+}
+
+static void erase_progress(struct reading *reading)
+{
+    if (reading->bar_is_drawn)
+        fputs("\r\033[K", stderr);
+    reading->bar_is_drawn = false;
+}
+
+static size_t read_frames(void *context, struct frame *frames, size_t capacity)
+{
+    struct reading *reading = context;
+    size_t count = log_read(reading->reader, frames, capacity);
+    reading->frames += count;
+    draw_progress(reading, "Reading", log_progress(reading->reader));
+    return count;
+}
+
+static bool finish_reading(void *context, struct error *error)
+{
+    struct reading *reading = context;
+    struct log_reader *reader = reading->reader;
+    erase_progress(reading);
+    reading->reader = NULL;
+    return input_close_log(reader, reading->log, error);
+}
+
+static bool note_writing(void *context, double share)
+{
+    draw_progress(context, "Writing", share);
+    return true;
+}
+
+static char *_Atomic unfinished_file;
+
+static void remove_unfinished_file(int signal_number)
+{
+    const char *path = unfinished_file;
+    if (path)
+        unlink(path);
+    raise(signal_number);
+}
+
+/* Ctrl-C then ends the export at once, even while it waits on a pipe, and leaves no litter. */
+static void remove_on_signal(char *path)
+{
+    static const int endings[] = {SIGINT, SIGTERM, SIGHUP};
+    struct sigaction action = {.sa_handler = remove_unfinished_file, .sa_flags = SA_RESETHAND};
+    unfinished_file = path;
+    for (size_t i = 0; i < COUNT_OF(endings); i++) {
+        struct sigaction old;
+        if (sigaction(endings[i], NULL, &old) == 0 && old.sa_handler != SIG_IGN)
+            sigaction(endings[i], &action, NULL);
+    }
+    /* A file size limit then fails the write, as a full disk does. */
+    signal(SIGXFSZ, SIG_IGN);
+}
+
+static bool is_file_at(const struct stat *file, const char *path)
+{
+    struct stat other;
+    int status = strcmp(path, "-") == 0 ? fstat(STDIN_FILENO, &other) : stat(path, &other);
+    return status == 0 && other.st_dev == file->st_dev && other.st_ino == file->st_ino;
+}
+
+static bool is_session_file(const struct stat *file, const char *folder)
+{
+    static const char *const names[] = {"session.json", "frames.csv", "events.csv"};
+    bool found = false;
+    for (size_t i = 0; i < COUNT_OF(names); i++) {
+        char *path = path_join(folder, names[i]);
+        found |= is_file_at(file, path);
+        free(path);
+    }
+    return found;
+}
+
+static bool spares_inputs(const char *path, const char *log, const struct profile *profile,
+                          struct error *error)
+{
+    struct stat file;
+    bool is_standard = !path || strcmp(path, "-") == 0;
+    if ((is_standard ? fstat(STDOUT_FILENO, &file) : stat(path, &file)) != 0 ||
+        !S_ISREG(file.st_mode))
+        return true;
+    bool is_input = is_file_at(&file, log) || is_session_file(&file, log) ||
+                    (profile->path && is_file_at(&file, profile->path));
+    for (uint32_t i = 0; i < profile->dbc->file_count; i++)
+        is_input |= is_file_at(&file, profile->dbc->files[i].path);
+    return !is_input || FAIL(error, "%s is one of the inputs; write the CSV to another file",
+                             is_standard ? "standard output" : path);
+}
+
+static void remark_on(const struct export_summary *summary, const struct export_options *settings,
+                      const char *log)
+{
+    unsigned long long frames = summary->frames;
+    if (!frames && (settings->has_from || settings->has_to))
+        cli_warn("%s: no frame lies between --from and --to, which count seconds from the first",
+                 log);
+    else if (!frames)
+        cli_warn("%s has no data frames", log);
+    else if (!summary->matched)
+        cli_warn("%s: none of its %llu frames matches the DBC; is it the one for this car and bus?",
+                 log, frames);
+    else if (summary->matched * 2 < frames)
+        cli_warn("%s: only %llu of its %llu frames match the DBC; is another DBC missing?", log,
+                 (unsigned long long)summary->matched, frames);
+    else if (!summary->rows)
+        cli_warn("%s: the CSV has no rows, since none of the chosen signals occurs", log);
+    if (summary->gaps)
+        cli_warn("%s: rows are left out of %llu long %s without frames", log,
+                 (unsigned long long)summary->gaps, summary->gaps == 1 ? "gap" : "gaps");
+}
+
+static bool export_log(struct reading *reading, const struct profile *profile,
+                       const struct export_options *settings, const char *path, struct error *error)
+{
+    const struct export_source source = {.read = read_frames,
+                                         .finished = finish_reading,
+                                         .writing = note_writing,
+                                         .context = reading,
+                                         .origin = NEVER};
+    struct output output;
+    struct export_summary summary;
+    if (!spares_inputs(path, reading->log, profile, error) || !output_open(&output, path, error))
+        return false;
+    /* Rows on the same terminal would be mixed up with the bar. */
+    reading->shows_progress = isatty(STDERR_FILENO) && !isatty(output.descriptor);
+    remove_on_signal(output.temporary);
+    bool done = export_into(profile, &source, settings, &output, &summary, error);
+    unfinished_file = NULL;
+    erase_progress(reading);
+    if (!done) {
+        output_abandon(&output);
+        return false;
+    }
+    remark_on(&summary, settings, strcmp(reading->log, "-") ? reading->log : "standard input");
+    return output_commit(&output, error);
+}
+
+static bool read_settings(const struct options *options, struct export_options *settings,
+                          struct error *error)
+{
+    *settings = (struct export_options){
+        .wide = option_given(options, OPTION_WIDE),
+        .rate = option_number(options, OPTION_RATE, 0),
+        .signals = options->given[OPTION_SIGNALS].texts,
+        .signal_count = options->given[OPTION_SIGNALS].count,
+        .has_from = option_given(options, OPTION_FROM),
+        .has_to = option_given(options, OPTION_TO),
+        .from = from_seconds(option_number(options, OPTION_FROM, 0)),
+        .to = from_seconds(option_number(options, OPTION_TO, 0)),
+        .ids = option_given(options, OPTION_IDS),
+        .excel_eu = option_given(options, OPTION_EXCEL_EU),
+        .absolute_time = option_given(options, OPTION_ABSOLUTE_TIME),
+    };
+    if (settings->rate > 0 && !settings->wide)
+        return FAIL(error, "--rate resamples wide CSV; add --wide");
+    if (settings->has_to && settings->from > settings->to)
+        return FAIL(error, "--from %s is after --to %s; swap them",
+                    option_text(options, OPTION_FROM), option_text(options, OPTION_TO));
+    return options_exclude(options, OPTION_WIDE, OPTION_IDS, error);
+}
 
 static enum status run(const struct options *options, struct error *error)
 {
-    (void)options;
-    error_set(error, "export is not built yet");
-    return STATUS_ERROR;
+    struct export_options settings;
+    struct reading reading = {.log = options->operands[0]};
+    if (!read_settings(options, &settings, error))
+        return STATUS_ERROR;
+    struct profile *profile = input_open_model(options, reading.log, MODEL_REQUIRED, error);
+    if (!profile)
+        return STATUS_ERROR;
+    reading.reader = input_open_log(options, reading.log, profile, error);
+    bool done = reading.reader && export_log(&reading, profile, &settings,
+                                             option_text(options, OPTION_OUTPUT), error);
+    if (reading.reader)
+        log_close(reading.reader);
+    profile_free(profile);
+    return done ? STATUS_DONE : STATUS_ERROR;
 }
 
 const struct subcommand subcommand_export = {
     .name = "export",
-    .usage = "",
-    .summary = "",
-    .description = "",
-    .options = (const enum option_id[]){OPTION_END},
+    .usage = "LOG [MODEL] [--wide [--rate HZ]] [--signals GLOB]... [--from S] [--to S] [-o FILE]",
+    .summary = "decode a log to CSV",
+    .description = "Writes a row for each decoded signal: time, message, signal, value, unit and "
+                   "label. With --wide, each signal that occurs gets a column, whose value is held "
+                   "between frames and blank when stale. Times are seconds since the first frame.",
+    .options =
+        (const enum option_id[]){OPTION_CAR, OPTION_DBC, OPTION_PATTERN, OPTION_OUTPUT, OPTION_WIDE,
+                                 OPTION_RATE, OPTION_SIGNALS, OPTION_FROM, OPTION_TO, OPTION_IDS,
+                                 OPTION_EXCEL_EU, OPTION_ABSOLUTE_TIME, OPTION_END},
+    .least_operands = 1,
+    .most_operands = 1,
     .run = run,
 };
