@@ -29,3 +29,4 @@ include src/report/Makefile.inc
 include src/cli/Makefile.inc
 include ui/Makefile.inc
 include tests/Makefile.inc
+include tests/bench/Makefile.inc
