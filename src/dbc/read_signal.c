@@ -68,17 +68,20 @@ static bool read_number(const struct token *first, const struct token *last, dou
     char text[80];
     text_format(text, sizeof text, "%.*s.%.*s", (int)first->length, first->text, (int)last->length,
                 last->text);
-    return last == first + 2 && first[1].kind == ',' && text_to_number(text, number);
+    return last == first + 2 && first[1].kind == ',' && last->kind == TOKEN_WORD &&
+           text_to_number(text, number);
 }
 
 /* No program writes a fraction with a zero at its end, which settles most cases of (0,5,0). */
 static bool is_scale_reading(const struct token *first, const struct token *comma,
                              const struct token *last, double *factor, double *offset)
 {
-    bool padded = (comma - 1 > first && comma[-1].text[comma[-1].length - 1] == '0') ||
-                  (comma + 1 < last && last->text[last->length - 1] == '0');
-    return read_number(first, comma - 1, factor) && read_number(comma + 1, last, offset) &&
-           (last == first + 2 || last == first + 6 || (!padded && *factor != 0));
+    if (!read_number(first, comma - 1, factor) || !read_number(comma + 1, last, offset))
+        return false;
+    if (last != first + 4)
+        return true;
+    const struct token *fraction = comma == first + 1 ? last : comma - 1;
+    return *factor != 0 && fraction->text[fraction->length - 1] != '0';
 }
 
 /* (factor,offset), where either may have a decimal comma if that leaves one reading. */

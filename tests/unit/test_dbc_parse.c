@@ -30,6 +30,7 @@ TEST(a_flaw_costs_one_warning_and_spares_its_neighbours)
         {" SG_ B : 8|8@2+" REST, "start|bits@1+", 2},
         {" SG_ B : 8|8@1+ (one,0) [0|0] \"\" Dash", "scale", 2},
         {" SG_ B : 8|8@1+ (1,5,5) [0|0] \"\" Dash", "decimal points", 2},
+        {" SG_ B : 8|8@1+ (1,5,\"\") [0|0] \"\" Dash", "scale", 2},
         {" SG_ A : 0|8@1+" REST, "this copy is skipped", 2},
         {" SG_ A : 8|8@1+" REST, "both are kept", 3},
         {" SG_ B : 4|8@1+" REST, "B shares bits with A", 3},
