@@ -1,5 +1,7 @@
 #include "can/candump_line.h"
 
+#include <ctype.h>
+
 #include "base/memory.h"
 #include "can/bus_name.h"
 #include "can/calendar.h"
@@ -142,6 +144,16 @@ static struct scan take_screen_flags(struct scan scan, struct frame *frame)
     return rest;
 }
 
+/* The end of a torn timestamp, or a home-made log's own time, must not pass for one. */
+static bool is_interface_name(struct scan word)
+{
+    for (const char *c = word.at; c < word.end; c++) {
+        if (!isalpha((unsigned char)*c) && (c == word.at || !*c || !strchr("0123456789_-.", *c)))
+            return false;
+    }
+    return true;
+}
+
 bool candump_parse(const char *line, size_t length, struct frame *frame)
 {
     struct scan scan = {line, line + length};
@@ -157,8 +169,7 @@ bool candump_parse(const char *line, size_t length, struct frame *frame)
         return false;
     if (!(scan_char(&scan, '#') ? take_log_data(scan, frame) : take_screen_data(scan, frame)))
         return false;
-    /* The end of a torn line, such as "00123) ", must not pass for an interface. */
-    if (bus.end[-1] == ')' || (frame->time == NEVER && memchr(bus.at, '(', scan_left(&bus))))
+    if (frame->time == NEVER && !is_interface_name(bus))
         return false;
     frame->bus = scan_bus(bus);
     return true;

@@ -94,17 +94,16 @@ struct scan scan_trimmed(struct scan text)
 uint8_t scan_bus(struct scan name)
 {
     static _Thread_local struct known_bus {
-        char name[BUS_NAME_SIZE];
-        uint8_t length, number;
+        uint64_t name;
+        uint8_t number;
     } cache[8];
-    size_t length = LESSER(scan_left(&name), BUS_NAME_SIZE);
-    if (length == 0)
+    if (scan_left(&name) > 8)
+        return bus_number(name.at, scan_left(&name));
+    if (scan_done(&name))
         return BUS_DEFAULT;
+    uint64_t key = scan_load(&name);
     struct known_bus *known = &cache[(unsigned char)name.end[-1] % COUNT_OF(cache)];
-    if (known->length != length || memcmp(known->name, name.at, length) != 0) {
-        memcpy(known->name, name.at, length);
-        known->length = (uint8_t)length;
-        known->number = bus_number(name.at, length);
-    }
+    if (known->name != key)
+        *known = (struct known_bus){key, bus_number(name.at, scan_left(&name))};
     return known->number;
 }

@@ -78,46 +78,69 @@ SCAN_INLINE struct scan scan_word(struct scan *scan)
     return (struct scan){start, scan->at};
 }
 
+/* Between a word whose first byte is the lowest, and the same bytes as this processor stores them.
+ */
+SCAN_INLINE uint64_t in_memory_order(uint64_t bytes)
+{
+    return __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__ ? __builtin_bswap64(bytes) : bytes;
+}
+
+/* Two loads that overlap cover four to seven bytes. */
+SCAN_INLINE uint64_t scan_load_short(const char *at, size_t length)
+{
+    uint64_t first = 0;
+    uint64_t last = 0;
+    if (length >= 4) {
+        memcpy(&first, at, 4);
+        memcpy(&last, at + length - 4, 4);
+        return in_memory_order(first) | in_memory_order(last) << 8 * (length - 4);
+    }
+    while (length-- > 0)
+        first = first << 8 | (unsigned char)at[length];
+    return first;
+}
+
 /* The next eight bytes with the first one lowest, and zeros past the end. */
 SCAN_INLINE uint64_t scan_load(const struct scan *scan)
 {
     uint64_t bytes = 0;
-    if (__builtin_expect(scan_left(scan) < 8, 0)) {
-        for (size_t i = scan_left(scan); i-- > 0;)
-            bytes = bytes << 8 | (unsigned char)scan->at[i];
-        return bytes;
-    }
+    if (__builtin_expect(scan_left(scan) < 8, 0))
+        return scan_load_short(scan->at, scan_left(scan));
     memcpy(&bytes, scan->at, 8);
-#if __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__
-    bytes = __builtin_bswap64(bytes);
-#endif
-    return bytes;
+    return in_memory_order(bytes);
 }
 
-/* Sets the top bit of each byte that is in the range; exact up to the first that is not ASCII. */
-SCAN_INLINE uint64_t bytes_within(uint64_t bytes, unsigned lowest, unsigned highest)
+/* How many bytes, from the lowest, come before the first that is not zero. */
+SCAN_INLINE unsigned zero_bytes_before(uint64_t bytes)
 {
-    return (bytes + EACH_BYTE(0x80 - lowest)) & ~(bytes + EACH_BYTE(0x7F - highest)) & ~bytes;
+    return bytes ? (unsigned)__builtin_ctzll(bytes) / 8 : 8;
 }
 
-SCAN_INLINE unsigned leading_marked(uint64_t marks)
+/* The compiler turns these into whatever vector instructions the processor is sure to have. */
+typedef uint8_t byte_vector __attribute__((vector_size(16)));
+typedef uint64_t word_vector __attribute__((vector_size(16)));
+
+/* Two words of text as hex: `wrong` marks what is no digit, and the result is their two values. */
+SCAN_INLINE word_vector hex_values(word_vector text, word_vector *wrong)
 {
-    uint64_t unmarked = ~marks & EACH_BYTE(0x80);
-    return unmarked ? (unsigned)__builtin_ctzll(unmarked) / 8 : 8;
+    byte_vector as_digit = (byte_vector)text - '0';
+    byte_vector as_letter = ((byte_vector)text | 0x20) - 'a';
+    byte_vector is_digit = (byte_vector)(as_digit < 10);
+    byte_vector is_letter = (byte_vector)(as_letter < 6);
+    word_vector joined = (word_vector)((as_digit & is_digit) | ((as_letter + 10) & is_letter));
+    *wrong = (word_vector) ~(is_digit | is_letter);
+    joined = (joined << 4 | joined >> 8) & UINT64_C(0x00FF00FF00FF00FF);
+    joined = (joined << 8 | joined >> 16) & UINT64_C(0x0000FFFF0000FFFF);
+    return (joined << 16 | joined >> 32) & UINT32_MAX;
 }
 
 /* Takes up to eight hex digits and returns how many. */
 SCAN_INLINE unsigned scan_hex(struct scan *scan, uint32_t *value)
 {
-    uint64_t bytes = scan_load(scan);
-    unsigned digits = leading_marked(bytes_within(bytes, '0', '9') |
-                                     bytes_within(bytes | EACH_BYTE(0x20), 'a', 'f'));
-    uint64_t joined =
-        ((bytes & EACH_BYTE(0x0F)) + (bytes >> 6 & EACH_BYTE(1)) * 9) & EACH_BYTE(0x0F);
-    joined = (joined << 4 | joined >> 8) & UINT64_C(0x00FF00FF00FF00FF);
-    joined = (joined << 8 | joined >> 16) & UINT64_C(0x0000FFFF0000FFFF);
-    joined = (joined << 16 | joined >> 32) & UINT32_MAX;
-    *value = (uint32_t)(joined >> (32 - 4 * digits));
+    word_vector wrong;
+    word_vector values = hex_values((word_vector){scan_load(scan), 0}, &wrong);
+    unsigned digits = zero_bytes_before(wrong[0]);
+    *value = (uint32_t)(values[0] >> (32 - 4 * digits));
     scan->at += digits;
     return digits;
 }
@@ -126,8 +149,9 @@ SCAN_INLINE unsigned scan_hex(struct scan *scan, uint32_t *value)
 SCAN_INLINE unsigned scan_few_digits(struct scan *scan, uint32_t *value)
 {
     uint64_t bytes = scan_load(scan);
-    unsigned digits = leading_marked(bytes_within(bytes, '0', '9'));
-    uint64_t joined = digits ? (bytes & EACH_BYTE(0x0F)) << (64 - 8 * digits) : 0;
+    uint64_t values = bytes ^ EACH_BYTE('0');
+    unsigned digits = zero_bytes_before((values | (values + EACH_BYTE(6))) & EACH_BYTE(0xF0));
+    uint64_t joined = digits ? values << (64 - 8 * digits) : 0;
     joined = (joined * (10 * 256 + 1)) >> 8 & UINT64_C(0x00FF00FF00FF00FF);
     joined = (joined * (100 * 65536 + 1)) >> 16 & UINT64_C(0x0000FFFF0000FFFF);
     *value = (uint32_t)((joined * (UINT64_C(10000) << 32 | 1)) >> 32);
@@ -150,21 +174,23 @@ SCAN_INLINE unsigned scan_decimal(struct scan *scan, uint64_t *value)
     return digits;
 }
 
-/* Takes packed hex. Returns how many bytes, or -1 for half a byte. `out` holds `most` + 4. */
+/* Takes packed hex. Returns how many bytes; -1 for half a byte or over `most`. `out` holds 8 more.
+ */
 SCAN_INLINE int scan_packed(struct scan *scan, uint8_t *out, unsigned most)
 {
-    unsigned count = 0;
-    for (unsigned digits = 8; digits == 8 && !scan_done(scan) && count <= most;
-         count += digits / 2) {
-        uint32_t value;
-        digits = scan_hex(scan, &value);
-        if (digits % 2)
-            return -1;
-        value = (uint32_t)((uint64_t)value << (32 - 4 * digits));
-        const uint8_t bytes[] = {value >> 24, value >> 16, value >> 8, value};
-        memcpy(out + count, bytes, sizeof bytes);
+    unsigned digits = 0;
+    for (unsigned taken = 16; taken == 16 && !scan_done(scan) && digits <= 2 * most;
+         digits += taken) {
+        uint64_t second =
+            scan_left(scan) > 8 ? scan_load(&(struct scan){scan->at + 8, scan->end}) : 0;
+        word_vector wrong;
+        word_vector values = hex_values((word_vector){scan_load(scan), second}, &wrong);
+        uint64_t bytes = in_memory_order(__builtin_bswap64(values[0] << 32 | values[1]));
+        memcpy(out + digits / 2, &bytes, sizeof bytes);
+        taken = wrong[0] ? zero_bytes_before(wrong[0]) : 8 + zero_bytes_before(wrong[1]);
+        scan->at += taken;
     }
-    return count <= most ? (int)count : -1;
+    return digits % 2 == 0 && digits <= 2 * most ? (int)digits / 2 : -1;
 }
 
 /* Takes "0x", if it is there. */

@@ -10,3 +10,26 @@ libpitwall_a_SOURCES += \
 	src/log/sample.c src/log/sample.h src/log/source.c src/log/source.h src/log/tokens.c \
 	src/log/tokens.h src/log/trc.c src/log/window.c src/log/window.h src/log/writer.c \
 	src/log/writer.h
+
+UNIT_TESTS += tests/unit/test_log_candump
+tests_unit_test_log_candump_SOURCES = tests/unit/test_log_candump.c
+UNIT_TESTS += tests/unit/test_log_csv
+tests_unit_test_log_csv_SOURCES = tests/unit/test_log_csv.c
+UNIT_TESTS += tests/unit/test_log_frames_csv
+tests_unit_test_log_frames_csv_SOURCES = tests/unit/test_log_frames_csv.c
+UNIT_TESTS += tests/unit/test_log_pattern
+tests_unit_test_log_pattern_SOURCES = tests/unit/test_log_pattern.c
+UNIT_TESTS += tests/unit/test_log_reader
+tests_unit_test_log_reader_SOURCES = tests/unit/test_log_reader.c
+UNIT_TESTS += tests/unit/test_log_vendors
+tests_unit_test_log_vendors_SOURCES = tests/unit/test_log_vendors.c
+
+EXTRA_DIST += docs/formats.md tests/unit/log_text.h tests/log/frames-v1.csv tests/fuzz/read_log.h \
+	tests/fuzz/fuzz_asc.c tests/fuzz/seeds/asc \
+	tests/fuzz/fuzz_blf.c tests/fuzz/seeds/blf \
+	tests/fuzz/fuzz_candump.c tests/fuzz/seeds/candump \
+	tests/fuzz/fuzz_csv.c tests/fuzz/seeds/csv \
+	tests/fuzz/fuzz_frames_csv.c tests/fuzz/seeds/frames_csv \
+	tests/fuzz/fuzz_infer.c tests/fuzz/seeds/infer \
+	tests/fuzz/fuzz_pattern.c tests/fuzz/seeds/pattern \
+	tests/fuzz/fuzz_trc.c tests/fuzz/seeds/trc

@@ -173,9 +173,10 @@ static enum entry take_fd(const struct asc *asc, struct scan line, struct frame 
     uint32_t is_passive;
     uint32_t code;
     uint32_t length;
-    if (!take_id(asc, id, line, frame) ||
-        !(scan_is_number(scan_word(&line), 10, 1, &switches) ||
-          scan_is_number(scan_word(&line), 10, 1, &switches)) ||
+    struct scan word = scan_word(&line);
+    if (!scan_is_among(word, "0 1")) /* the message's name */
+        word = scan_word(&line);
+    if (!take_id(asc, id, line, frame) || !scan_is_number(word, 10, 1, &switches) ||
         !scan_is_number(scan_word(&line), 10, 1, &is_passive) ||
         !scan_is_number(scan_word(&line), 16, UINT8_MAX, &code) ||
         !scan_is_number(scan_word(&line), 10, FRAME_MAX_LENGTH, &length) ||
@@ -215,13 +216,13 @@ static enum entry parse(struct parser *parser, struct scan line, struct frame *f
 static enum recognition open_asc(struct parser *parser, const struct sample *sample)
 {
     struct asc *asc = parser->state;
-    size_t frames = parser_count_frames(parser, &format_asc, sample);
+    double frames = parser_glance(parser, &format_asc, sample);
     bool has_header = asc->has_header;
     *asc = (struct asc){0};
     if (!has_header)
         parser_assume(
             parser, "there is no ASC header, so read the numbers as hex and the times as absolute");
-    return has_header || frames * 2 > sample->count ? RECOGNISED : NOT_THIS_FORMAT;
+    return has_header || frames > 0.5 ? RECOGNISED : NOT_THIS_FORMAT;
 }
 
 const struct log_format format_asc = {

@@ -11,33 +11,50 @@ struct candump {
     int64_t clock;
 };
 
-/* Gaps look just like the times of candump -t z, except that they do not keep rising. */
-static enum recognition open_candump(struct parser *parser, const struct sample *sample)
+struct survey {
+    size_t frames, timed;
+    size_t whole_numbers; /* candump always prints a fraction */
+    size_t short_times;   /* such as "(000." */
+    size_t stalls;        /* times that do not rise */
+};
+
+static struct survey survey_of(const struct sample *sample)
 {
-    struct candump *candump = parser->state;
-    size_t frames = 0;
-    size_t timed = 0;
-    size_t short_times = 0;
-    size_t stalls = 0;
+    struct survey survey = {0};
     int64_t previous = NEVER;
     for (size_t i = 0; i < sample->count; i++) {
         struct scan line = scan_trimmed(sample->lines[i]);
         struct frame frame;
+        uint64_t seconds;
         if (!candump_parse(line.at, scan_left(&line), &frame))
             continue;
-        frames++;
-        if (frame.time == NEVER)
+        survey.frames++;
+        if (!scan_char(&line, '('))
             continue;
-        timed++;
-        short_times += line.at[1] == '0' && line.at[4] == '.';
-        stalls += frame.time < previous || (frame.time == previous && frame.time > 0);
+        survey.timed++;
+        survey.short_times += scan_decimal(&line, &seconds) == 3 && seconds < 100;
+        survey.whole_numbers += scan_char(&line, ')');
+        survey.stalls += frame.time < previous || (frame.time == previous && frame.time > 0);
         previous = frame.time;
     }
-    candump->has_times = timed * 2 >= frames;
-    candump->times_are_gaps = stalls >= 2 && stalls * 4 >= timed && short_times * 10 >= timed * 9;
+    return survey;
+}
+
+static enum recognition open_candump(struct parser *parser, const struct sample *sample)
+{
+    enum { TOO_MANY_TO_BE_TYPED = 30 };
+    struct candump *candump = parser->state;
+    struct survey survey = survey_of(sample);
+    if (!survey.frames ||
+        (survey.whole_numbers == survey.timed && survey.timed >= TOO_MANY_TO_BE_TYPED))
+        return NOT_THIS_FORMAT;
+    candump->has_times = survey.timed * 2 >= survey.frames;
+    /* Gaps look just like the times of candump -t z, except that they do not keep rising. */
+    candump->times_are_gaps = survey.stalls >= 2 && survey.stalls * 4 >= survey.timed &&
+                              survey.short_times * 10 >= survey.timed * 9;
     if (candump->times_are_gaps)
         parser_assume(parser, "read the times as gaps between frames, as candump -t d prints them");
-    return frames ? RECOGNISED : NOT_THIS_FORMAT;
+    return RECOGNISED;
 }
 
 static enum entry parse(struct parser *parser, struct scan line, struct frame *frame)

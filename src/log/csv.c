@@ -131,25 +131,31 @@ static enum entry parse(struct parser *parser, struct scan line, struct frame *f
     return is_same_header ? ENTRY_HEADER : ENTRY_BAD;
 }
 
-/* The way of writing the data that reads most rows. Returns how many. */
+static void set_style(struct csv_table *table, enum csv_data_style style)
+{
+    table->style = style;
+    table->data_end = style == DATA_IN_COLUMNS ? MAX_ROW_CELLS : table->data_start + 1;
+}
+
+/* Of the ways to write one column of data, takes the one that reads most rows. Returns how many. */
 static size_t choose_style(struct parser *parser, const struct sample *sample,
                            const struct survey *survey)
 {
     struct csv_table *table = parser->state;
-    if (survey->overflowing * 2 > survey->rows) {
-        table->style = DATA_IN_COLUMNS;
-        table->data_end = MAX_ROW_CELLS;
-    }
     enum csv_data_style best = table->style;
     size_t most = parser_count_frames(parser, &format_csv, sample);
-    bool has_length =
-        csv_has(&table->header, CSV_LENGTH) || csv_has(&table->header, CSV_LENGTH_CODE);
-    for (table->style++; table->style <= (has_length ? DATA_BASE64 : DATA_LISTED); table->style++) {
+    if (best == DATA_IN_COLUMNS)
+        return most;
+    for (enum csv_data_style style = DATA_LISTED; style <= DATA_IN_COLUMNS; style++) {
+        if ((style == DATA_BASE64 && !csv_has_length(&table->header)) ||
+            (style == DATA_IN_COLUMNS && !survey->overflowing))
+            continue;
+        set_style(table, style);
         size_t frames = parser_count_frames(parser, &format_csv, sample);
-        best = frames > most ? table->style : best;
+        best = frames > most ? style : best;
         most = GREATER(frames, most);
     }
-    table->style = best;
+    set_style(table, best);
     return most;
 }
 
@@ -231,11 +237,9 @@ static void close_csv(struct parser *parser)
 static bool is_open_ended(const struct parser *parser, struct scan line)
 {
     const struct csv_table *table = parser->state;
-    bool has_length =
-        csv_has(&table->header, CSV_LENGTH) || csv_has(&table->header, CSV_LENGTH_CODE);
     bool is_closed =
         table->style != DATA_IN_COLUMNS && (line.end[-1] == '"' || line.end[-1] == ']');
-    return !has_length && !is_closed && table->cells.count <= table->data_end;
+    return !csv_has_length(&table->header) && !is_closed && table->cells.count <= table->data_end;
 }
 
 const struct log_format format_csv = {

@@ -41,3 +41,8 @@ static inline bool csv_has(const struct csv_header *header, enum csv_role role)
 {
     return header->positions[role] != CSV_ABSENT;
 }
+
+static inline bool csv_has_length(const struct csv_header *header)
+{
+    return csv_has(header, CSV_LENGTH) || csv_has(header, CSV_LENGTH_CODE);
+}

@@ -40,12 +40,25 @@ void parser_assume(struct parser *parser, const char *format, ...)
                 text);
 }
 
-size_t parser_count_frames(struct parser *parser, const struct log_format *format,
-                           const struct sample *sample)
+static size_t count_frames(struct parser *parser, const struct log_format *format,
+                           const struct scan *lines, size_t line_count)
 {
     size_t count = 0;
     struct frame frame;
-    for (size_t i = 0; i < sample->count; i++)
-        count += format->parse(parser, sample->lines[i], &frame) == ENTRY_FRAME;
+    for (size_t i = 0; i < line_count; i++)
+        count += format->parse(parser, lines[i], &frame) == ENTRY_FRAME;
     return count;
+}
+
+double parser_glance(struct parser *parser, const struct log_format *format,
+                     const struct sample *sample)
+{
+    size_t lines = LESSER(sample->count, 256);
+    return lines ? (double)count_frames(parser, format, sample->lines, lines) / (double)lines : 0;
+}
+
+size_t parser_count_frames(struct parser *parser, const struct log_format *format,
+                           const struct sample *sample)
+{
+    return count_frames(parser, format, sample->lines, sample->count);
 }

@@ -71,6 +71,10 @@ void parser_close(struct parser *parser, const struct log_format *format);
 /* Adds to what the remarks say was guessed. */
 void parser_assume(struct parser *parser, const char *format, ...) PRINTF_LIKE(2);
 
-/* How many of the sample's lines are frames. For formats whose lines leave no state behind. */
+/* The share of frames among the first lines: enough to tell a format that has lost its header. */
+double parser_glance(struct parser *parser, const struct log_format *format,
+                     const struct sample *sample);
+
+/* How many of the sample's lines are frames. Like the above, it parses them for real. */
 size_t parser_count_frames(struct parser *parser, const struct log_format *format,
                            const struct sample *sample);

@@ -15,20 +15,20 @@ static unsigned base_of(const struct token_column *column)
 }
 
 /* 0 unless it rises as time does. A column that counts the lines scores least. */
-static int score_as_time(const struct token_column *column, size_t rows)
+static int score_as_time(const struct token_table *table, const struct token_column *column)
 {
     if (column->kind != TOKEN_NUMBER)
         return column->kind == TOKEN_CLOCK ? 4 : 0;
+    size_t rows = table->row_count;
     size_t rises = 0;
     size_t falls = 0;
-    size_t single_steps = 0;
     size_t fractions = 0;
-    double previous = NAN;
+    double first = number_of(column->rows[0], base_of(column));
+    double previous = first;
     for (size_t row = 0; row < rows; row++) {
         double value = number_of(column->rows[row], base_of(column));
         rises += value > previous;
         falls += value < previous;
-        single_steps += value == previous + 1;
         fractions += fmod(value, 1) > 0;
         previous = value;
     }
@@ -36,7 +36,7 @@ static int score_as_time(const struct token_column *column, size_t rows)
         return 3;
     if (rises <= falls * 10 || rises * 500 < rows || scan_left(&column->model) > 19)
         return 0;
-    return single_steps + 1 == rows ? 1 : 2;
+    return rises + 1 == rows && previous - first < (double)table->line_count ? 1 : 2;
 }
 
 static size_t find_time(const struct token_table *table)
@@ -44,7 +44,7 @@ static size_t find_time(const struct token_table *table)
     size_t best = NO_COLUMN;
     int best_score = 0;
     for (size_t i = 0; i < table->column_count; i++) {
-        int score = score_as_time(&table->columns[i], table->row_count);
+        int score = score_as_time(table, &table->columns[i]);
         /* Frames without an ID before their data are no frames, so a rising last column is data. */
         bool can_be_spared = i + 1 < table->column_count || (i >= 2 && best == NO_COLUMN);
         if (score > best_score && can_be_spared && table->column_count > 2) {
@@ -162,7 +162,7 @@ static bool find_id(struct layout *layout, const struct token_table *table,
             continue;
         bool is_small = count_at_most(column, rows, guess.base, 8) == rows;
         double score = (is_small ? 0 : 2 + 4 * guess.known) + !holds_bytes(column, rows) +
-                       !column->is_constant + !is_in_run + (score_as_time(column, rows) ? 0 : 3);
+                       !column->is_constant + !is_in_run + (score_as_time(table, column) ? 0 : 3);
         if (score > best_score) {
             best_score = score;
             layout->id = i;

@@ -1,7 +1,10 @@
 /* Matches lines against a pattern, and makes that a log format. */
 #include "log/pattern.h"
 
+#include <ctype.h>
+
 #include "base/clock.h"
+#include "base/memory.h"
 #include "can/bus_name.h"
 #include "can/calendar.h"
 #include "log/fields.h"
@@ -10,6 +13,7 @@
 /* What has been read of one line, beside the frame. */
 struct match {
     const struct piece *last;
+    const char *start;
     struct frame *frame;
     int stated_length;
     unsigned present;
@@ -110,6 +114,21 @@ SCAN_INLINE bool take_field(const struct piece *piece, struct scan *line, struct
     return !piece->width || scan_done(&text);
 }
 
+/* Takes a run of blanks, but leaves those that pad the next field to its width. */
+SCAN_INLINE bool take_blanks(const struct piece *piece, const char *line_start, struct scan *line)
+{
+    const char *start = line->at;
+    if (!scan_blanks(line))
+        return scan_done(line) || (start > line_start && is_blank(start[-1]));
+    size_t filled = 0;
+    while (filled < LESSER(piece[1].width, scan_left(line)) &&
+           (isalnum((unsigned char)line->at[filled]) || line->at[filled] == '.'))
+        filled++;
+    if (filled && piece[1].width - filled < (size_t)(line->at - start))
+        line->at -= piece[1].width - filled;
+    return true;
+}
+
 /* Matches pieces up to the end or to {bytes}. Returns where it stopped; NULL on a mismatch. */
 SCAN_INLINE const struct piece *match_pieces(const struct piece *piece, struct scan *line,
                                              struct match *match)
@@ -120,7 +139,7 @@ SCAN_INLINE const struct piece *match_pieces(const struct piece *piece, struct s
             matches = scan_char(line, piece->character) ||
                       (scan_blanks(line) && scan_char(line, piece->character));
         else if (piece->kind == PIECE_BLANKS)
-            matches = scan_blanks(line) || scan_done(line) || is_blank(line->at[-1]);
+            matches = take_blanks(piece, match->start, line);
         else
             matches = take_field(piece, line, match);
         if (!matches)
@@ -167,6 +186,7 @@ static uint8_t bus_of_text(struct scan text)
 bool pattern_match(const struct pattern *pattern, struct scan line, struct frame *frame)
 {
     struct match match = {.last = &pattern->pieces[pattern->count - 1],
+                          .start = line.at,
                           .frame = frame,
                           .stated_length = LENGTH_UNSTATED};
     frame->time = 0;

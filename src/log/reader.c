@@ -13,6 +13,8 @@ enum { LOOKAHEAD = 32 };
 
 #define LOOKAHEAD_PATIENCE (200 * MILLISECOND)
 #define MADE_UP_GAP MILLISECOND
+/* No pause before the second frame or the last is this long. */
+#define YEAR (365 * 86400 * SECOND)
 
 struct log_reader {
     struct time_mender mender;
@@ -82,7 +84,20 @@ static bool is_wild(struct log_reader *reader, int64_t time)
             return true;
         previous = later;
     }
-    return false;
+    return time - before > YEAR && reader->intake.finished && !reader->held_count;
+}
+
+/* The first frame has nothing before it, so it is judged by the two that follow. */
+static int64_t mend_first(struct log_reader *reader, int64_t time, uint64_t place)
+{
+    int64_t second;
+    int64_t third;
+    if (look_ahead(reader, 0, &second) && (second < time - SECOND || second > time + YEAR) &&
+        look_ahead(reader, 1, &third) && llabs(third - second) <= SECOND) {
+        remarks_add(&reader->intake.remarks, REMARK_WILD, place);
+        time = second;
+    }
+    return time_mend(&reader->mender, time);
 }
 
 static int64_t mend_unsteady(struct log_reader *reader, int64_t time, uint64_t place)
@@ -93,7 +108,9 @@ static int64_t mend_unsteady(struct log_reader *reader, int64_t time, uint64_t p
         remarks_add(remarks, REMARK_UNTIMED, place);
         return time_mend(mender, mender->started ? mender->latest + MADE_UP_GAP : 0);
     }
-    int64_t step = mender->started ? time + mender->shift - mender->latest : 0;
+    if (!mender->started)
+        return mend_first(reader, time, place);
+    int64_t step = time + mender->shift - mender->latest;
     bool overflows = step > 0 && mender->latest + step > 2 * SCAN_MAX_TIME;
     if (overflows || (llabs(step) > SECOND && is_wild(reader, time))) {
         remarks_add(remarks, REMARK_WILD, place);
@@ -101,7 +118,7 @@ static int64_t mend_unsteady(struct log_reader *reader, int64_t time, uint64_t p
     }
     if (step < 0)
         remarks_add(remarks, step < -SECOND ? REMARK_RESTART : REMARK_JITTER, place);
-    reader->is_dense = mender->started && llabs(step) <= SECOND;
+    reader->is_dense = llabs(step) <= SECOND;
     return time_mend(mender, time);
 }
 

@@ -20,7 +20,7 @@ static const struct wording {
                          true},
     [REMARK_CUT_FILE] = {"the file is cut short, and was read up to the cut", NULL, "", false},
     [REMARK_PADDING] = {"skipped padding bytes", NULL, "", false},
-    [REMARK_WILD] = {"replaced ", "wild timestamp", " with the time before", true},
+    [REMARK_WILD] = {"replaced ", "wild timestamp", " with a neighbour's", true},
     [REMARK_RESTART] = {"time steps back ", "time",
                         " by over a second, and carries on from where it was", true},
     [REMARK_JITTER] = {"time steps back slightly for ", "frame", ", left as logged", true},

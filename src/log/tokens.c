@@ -166,7 +166,8 @@ void token_table_fill(struct token_table *table, const struct sample *sample,
 {
     size_t kinds[MAX_TOKENS][3] = {{0}};
     struct tokens tokens;
-    *table = (struct token_table){.column_count = usual_count(sample, cuts)};
+    *table = (struct token_table){.line_count = sample->count,
+                                  .column_count = usual_count(sample, cuts)};
     if (table->column_count == 0)
         return;
     struct scan *lines = allocate(sample->count, sizeof *lines);

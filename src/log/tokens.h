@@ -18,7 +18,7 @@ struct token_column {
 };
 
 struct token_table {
-    size_t row_count, column_count;
+    size_t line_count, row_count, column_count;
     struct scan after; /* the model line's end */
     struct token_column columns[MAX_TOKENS];
 };

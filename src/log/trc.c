@@ -218,8 +218,7 @@ static enum recognition open_trc(struct parser *parser, const struct sample *sam
         if (i == 0 && !has_comments && !memchr(middle.at, ')', scan_left(&middle)))
             continue;
         text_copy(trc->columns, sizeof trc->columns, versions[i].columns);
-        size_t frames = parser_count_frames(parser, &format_trc, sample);
-        if (has_comments ? frames > 0 : frames * 2 > sample->count)
+        if (parser_glance(parser, &format_trc, sample) > (has_comments ? 0 : 0.5))
             return RECOGNISED;
     }
     return NOT_THIS_FORMAT;

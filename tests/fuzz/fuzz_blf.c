@@ -1,0 +1,7 @@
+/* Vector BLF. */
+#include "read_log.h"
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+{
+    return read_log("LOGG", data, size, NULL);
+}

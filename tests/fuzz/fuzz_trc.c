@@ -1,0 +1,7 @@
+/* PEAK TRC. */
+#include "read_log.h"
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+{
+    return read_log(";", data, size, NULL);
+}
