@@ -16,7 +16,11 @@
 #define SILENCE (2 * SECOND)
 #define FOREVER (INT64_MAX / 4)
 
-enum { BATCH = 128, TICK_MILLISECONDS = 1 };
+enum {
+    BATCH = 128,
+    ADAPTER_BATCH = 6, /* in one tick, since an adapter queues only ten */
+    TICK_MILLISECONDS = 1,
+};
 
 static bool write_frames(struct log_writer *writer, struct frame *frames, size_t count,
                          int64_t epoch, struct error *error)
@@ -153,19 +157,19 @@ static bool perform(struct stage *stage, int64_t end, struct error *error)
 {
     stage->power_up = clock_now();
     sim_seed_node(stage->sim, (uint32_t)stage->power_up.wall ^ (uint32_t)getpid() << 16);
+    size_t most = stage->link && link_status(stage->link)->physical ? ADAPTER_BATCH : BATCH;
     while (!stop_requested()) {
         struct instant now = clock_now();
         int64_t elapsed = now.steady - stage->power_up.steady;
         struct frame frames[BATCH];
-        size_t count = sim_run(stage->sim, LESSER(elapsed, end), frames, BATCH);
+        size_t count = sim_run(stage->sim, LESSER(elapsed, end), frames, most);
         if ((stage->link && !take_frames(stage, now, error)) ||
             !give_frames(stage, now, frames, count, error))
             return false;
-        if (count == BATCH)
-            continue;
-        if (elapsed >= end)
+        if (count < most && elapsed >= end)
             break;
-        wait_a_tick(stage->link);
+        if (count < BATCH)
+            wait_a_tick(stage->link);
     }
     return true;
 }

@@ -1,6 +1,6 @@
 #include "sim/control.h"
 
-#include <string.h>
+#include <strings.h>
 
 #include "base/clock.h"
 
@@ -56,7 +56,7 @@ const struct control control_table[CONTROL_COUNT] = {
 enum control_id control_find(const char *name)
 {
     enum control_id id = 0;
-    while (id < CONTROL_COUNT && strcmp(control_table[id].name, name) != 0)
+    while (id < CONTROL_COUNT && strcasecmp(control_table[id].name, name) != 0)
         id++;
     return id;
 }

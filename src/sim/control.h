@@ -49,6 +49,6 @@ struct control {
 
 extern const struct control control_table[CONTROL_COUNT];
 
-/* CONTROL_COUNT when there is none. */
+/* In any case, as people write START and IMD. CONTROL_COUNT when there is none. */
 enum control_id control_find(const char *name);
 bool control_is_fitted(enum control_id id, const struct design *design);

@@ -68,7 +68,7 @@ class Logs(harness.Case):
         self.assertEqual(re.findall(r"^(\w+): ", everything, re.MULTILINE), CARS)
 
     def test_a_scenario_of_ones_own_may_be_saved_any_way(self):
-        text = '{\n"duration": 2, // short\n"steps": [{"at": 1.5, "off": "imd"}, {"at": 1, "on": "imd"},]}\n'
+        text = '{\n"duration": 2, // short\n"steps": [{"at": 1.5, "off": "IMD"}, {"at": 1, "on": "imd"},]}\n'
         clean = self.write("clean.json", '{"duration": 2, "steps": [{"at": 1, "on": "imd", "for": 0.5}]}')
         expected = self.sim("--scenario", clean, "-o", "-").stdout
         self.assertNotEqual(expected, self.sim("--duration", 2, "-o", "-").stdout)
