@@ -17,7 +17,7 @@ enum severity look_at_cell_limits(const struct car *car, char *text)
     const struct cells_state *cells = &car->state->cells;
     const double *figures = car->profile->figures;
     if (cells->celsius.counts[READING_HIGH])
-        return say_outside(text, "Cell temperature", &cells->celsius.highest, 1, "°C",
+        return say_outside(text, "Cell sensor", &cells->celsius.highest, 1, "°C",
                            cells->max_celsius);
     if (cells->volts.counts[READING_LOW])
         return say_outside(text, "Cell", &cells->volts.lowest, 3, "V",

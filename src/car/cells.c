@@ -181,11 +181,19 @@ static void settle_pending(struct car *car, bool all)
 {
     struct reading *cells = car->readings[CELL_VOLTS];
     size_t count = car->profile->cells.counts[CELL_VOLTS];
-    for (size_t i = 0; i < count; i++)
-        if (cells[i].pending &&
-            (all || i + 1 == count || cells[i + 1].pace.seen >= cells[i].pace.seen ||
-             car->state->now - cells[i].pace.seen > NEIGHBOUR_WAIT))
+    for (size_t i = 0; i < count; i++) {
+        if (!cells[i].pending)
+            continue;
+        int64_t seen = cells[i].pace.seen;
+        bool next_heard = i + 1 == count || cells[i + 1].pace.seen >= seen ||
+                          car->state->now - seen > NEIGHBOUR_WAIT;
+        /* The wire may have broken just after the sweep passed the cell below. */
+        bool may_be_wire = i > 0 && cells[i - 1].pace.seen < seen &&
+                           car->state->now <= cells[i].expiry &&
+                           cells[i].value - car->state->cells.volts.mean > 0.4;
+        if (all || shares_open_wire(car, i) || (next_heard && !may_be_wire))
             settle(car, i);
+    }
 }
 
 static void tick(struct car *car)

@@ -87,7 +87,10 @@ static void watch_currents(struct car *car)
                  car->state->now);
     if (isnan(apart) || charging || !car->channels[ROLE_PACK_CURRENT].is_new)
         return;
-    double lasted = spell->on ? to_seconds(car->state->now - spell->since) : 0;
+    const struct channel *other =
+        &car->channels[fabs(pack - inverter) == apart ? ROLE_INVERTER_CURRENT
+                                                      : ROLE_COMMANDED_CURRENT];
+    double lasted = spell->on ? fmax(to_seconds(other->sampled - spell->since), 0) : 0;
     spell->judged = lasted > limit;
     car_judge(car,
               (struct observation){CHECK_CURRENT_CROSS, spell->judged ? RESULT_FAIL : RESULT_PASS,

@@ -41,7 +41,7 @@ static double reference_volts(const struct precharge *precharge)
     double settled = count ? sum / count : NAN, pack = precharge->pack_volts;
     if (!(pack > 1))
         return settled > 1 ? settled : NAN;
-    double doubt = 4 * sqrt(fmax(squares / count - settled * settled, 0) / count);
+    double doubt = 4 * sqrt(fmax(squares / count - settled * settled, 0));
     double off = fabs(settled - pack);
     return count >= 3 && off > fmax(0.02 * pack, doubt) && off < 0.1 * pack ? settled : pack;
 }

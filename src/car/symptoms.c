@@ -4,6 +4,9 @@
 
 #include "car/monitor.h"
 
+static enum severity look_at_pedals(const struct car *car, char *text);
+static enum severity look_at_currents(const struct car *car, char *text);
+
 const char *fault_cure(const struct fault_spec *fault)
 {
     if (!fault->latched)
@@ -27,6 +30,8 @@ void fault_explain(const struct car *car, size_t fault, char *out, size_t size)
         text_copy(out, size, text);
     else if (strcasestr(name, "BSPD") && car->state->reactions[REACTION_BSPD].on)
         text_copy(out, size, "hard braking under power");
+    else if (!strcasestr(name, "IMD") && (look_at_pedals(car, text) || look_at_currents(car, text)))
+        text_copy(out, size, text);
 }
 
 static enum severity look_at_link(const struct car *car, char *text)
@@ -67,10 +72,9 @@ static enum severity look_at_discharge(const struct car *car, char *text)
     if (!discharge || !discharge->running || !isnan(discharge->first_safe) ||
         discharge->last_live <= limit)
         return SEVERITY_GOOD;
-    return SAY(
-        SEVERITY_ALARM,
-        "Bus not discharging: %.0f V, %.0f s after %s. Check the discharge relay and resistor",
-        discharge->last_volts, discharge->last_live, discharge->cause);
+    return SAY(SEVERITY_ALARM,
+               "Bus still %.0f V, %.0f s after %s: check the discharge relay and resistor",
+               discharge->last_volts, discharge->last_live, discharge->cause);
 }
 
 static enum severity look_at_beats(const struct car *car, char *text, bool critical)
