@@ -34,5 +34,16 @@ static inline struct scan cells_at(const struct cells *cells, size_t index)
                                 : (struct scan){cells->unquoted, cells->unquoted};
 }
 
+/* Without the ".0" that pandas and spreadsheets put after a whole number. */
+static inline struct scan cell_as_integer(struct scan cell)
+{
+    const char *end = cell.end;
+    while (end > cell.at && end[-1] == '0')
+        end--;
+    if (end < cell.end && end - cell.at > 1 && (end[-1] == '.' || end[-1] == ','))
+        cell.end = end - 1;
+    return cell;
+}
+
 /* Whether a spreadsheet has rounded this to the likes of "1.69819E+12". */
 bool cell_is_rounded(struct scan cell);

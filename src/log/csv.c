@@ -1,31 +1,9 @@
 /* Any CSV whose header names its columns, SavvyCAN's and python-can's among them. */
-#include <ctype.h>
-
 #include "base/memory.h"
-#include "log/csv_row.h"
-#include "log/evidence.h"
+#include "log/csv_survey.h"
 #include "log/format.h"
 
-enum { TITLE_ROWS = 60, KEPT_CELL_BYTES = 40 };
-
-/* What the rows of the sample show. */
-struct survey {
-    size_t rows;
-    struct scan times[SAMPLE_LINES], ids[SAMPLE_LINES];
-    char kept[2 * SAMPLE_LINES][KEPT_CELL_BYTES]; /* their text, since a row's cells do not last */
-    struct spelling bytes;
-    size_t overflowing; /* rows with cells after the data that the header does not name */
-    size_t clocks;
-    bool has_channel_zero;
-    /* A spreadsheet takes packed data of only digits for a number, and drops its zeros. */
-    size_t shortened, zero_led;
-    struct error damage;
-};
-
-static bool is_header(struct csv_table *table, struct scan line, struct csv_header *header)
-{
-    return cells_split(&table->cells, line) && csv_header_read(header, &table->cells);
-}
+enum { TITLE_ROWS = 60 };
 
 /* Returns the index of the line after it; 0 if there is none. */
 static size_t find_header(struct csv_table *table, const struct sample *sample)
@@ -33,87 +11,28 @@ static size_t find_header(struct csv_table *table, const struct sample *sample)
     for (size_t i = 0; i < LESSER(sample->count, TITLE_ROWS); i++) {
         for (const char *separator = cell_separators; *separator; separator++) {
             table->cells.separator = *separator;
-            if (is_header(table, sample->lines[i], &table->header))
+            if (cells_split(&table->cells, sample->lines[i]) &&
+                csv_header_read(&table->header, &table->cells))
                 return i + 1;
         }
     }
     return 0;
 }
 
-static void place_data(struct csv_table *table)
+static void set_style(struct csv_table *table, enum csv_data_style style)
 {
     const struct csv_header *header = &table->header;
-    bool has_columns = csv_has(header, CSV_FIRST_BYTE);
-    table->style = has_columns ? DATA_IN_COLUMNS : DATA_PACKED;
-    table->data_start = header->positions[has_columns ? CSV_FIRST_BYTE : CSV_DATA];
-    table->data_end = table->data_start + (has_columns ? header->byte_columns : 1);
-    /* A CAN FD frame may have more bytes than the header has names. */
-    if (has_columns && table->data_end == header->width)
-        table->data_end = MAX_ROW_CELLS;
-    for (enum csv_role role = 0; role < CSV_DATA; role++) {
-        if (csv_has(header, role))
-            table->least_cells = GREATER(table->least_cells, header->positions[role] + 1);
+    table->style = style;
+    table->data_count = CLAMP(header->byte_columns, 1, FRAME_MAX_LENGTH);
+    memcpy(table->data_positions, header->byte_positions, table->data_count);
+    if (!header->byte_columns)
+        table->data_positions[0] = (uint8_t)header->positions[CSV_DATA];
+    /* A CAN FD frame has more bytes than the header has names, and so has a row under "data". */
+    if (style == DATA_IN_COLUMNS &&
+        table->data_positions[table->data_count - 1] + 1U == header->width) {
+        for (size_t position = header->width; table->data_count < FRAME_MAX_LENGTH; position++)
+            table->data_positions[table->data_count++] = (uint8_t)position;
     }
-}
-
-static struct scan keep(struct scan cell, char out[KEPT_CELL_BYTES])
-{
-    size_t length = LESSER(scan_left(&cell), KEPT_CELL_BYTES);
-    return (struct scan){memcpy(out, cell.at, length), out + length};
-}
-
-static void add_spellings(struct spelling *spelling, struct scan cell)
-{
-    while (!scan_done(&cell)) {
-        struct scan number = {cell.at, cell.at};
-        while (number.end < cell.end && isalnum((unsigned char)*number.end))
-            number.end++;
-        spelling_add(spelling, number);
-        cell.at = number.end + (number.end < cell.end);
-    }
-}
-
-static void look_for_damage(struct survey *survey, const struct csv_table *table)
-{
-    struct scan data = cells_at(&table->cells, table->data_start);
-    const struct scan cells[] = {csv_cell(table, CSV_TIME), csv_cell(table, CSV_ID), data};
-    static const char *const names[] = {"time", "ID", "data"};
-    char quote[QUOTE_SIZE];
-    for (size_t i = 0; i < COUNT_OF(cells); i++) {
-        if (!*survey->damage.text && cell_is_rounded(cells[i]) &&
-            memchr(cells[i].at, 'E', scan_left(&cells[i])))
-            error_set(&survey->damage, "a spreadsheet has rounded the %s to numbers such as %s",
-                      names[i], quote_of(cells[i], quote));
-    }
-    uint64_t number;
-    size_t digits = scan_decimal(&data, &number);
-    if (digits && scan_done(&data)) {
-        bool is_zero_led = digits > 1 && *(data.end - digits) == '0';
-        survey->zero_led += is_zero_led;
-        survey->shortened += !is_zero_led && digits % 2;
-    }
-}
-
-static void survey_row(struct survey *survey, const struct csv_table *table)
-{
-    const struct cells *cells = &table->cells;
-    struct scan time = csv_cell(table, CSV_TIME);
-    struct scan id = csv_cell(table, CSV_ID);
-    int64_t ignored;
-    look_for_damage(survey, table);
-    if (!isxdigit((unsigned char)scan_peek(&id)) || scan_is(id, "dec"))
-        return;
-    survey->times[survey->rows] = keep(time, survey->kept[2 * survey->rows]);
-    survey->ids[survey->rows] = keep(id, survey->kept[2 * survey->rows + 1]);
-    survey->rows++;
-    survey->clocks += csv_clock_read(time, &ignored);
-    survey->has_channel_zero |= scan_is(csv_cell(table, CSV_CHANNEL), "0");
-    bool is_last = table->data_start + 1 == table->header.width;
-    struct scan next = cells_at(cells, table->data_start + 1);
-    survey->overflowing += is_last && !scan_done(&next);
-    for (size_t i = table->data_start;
-         i < LESSER(is_last ? MAX_ROW_CELLS : table->data_end, cells->count); i++)
-        add_spellings(&survey->bytes, cells->cell[i]);
 }
 
 static enum entry parse(struct parser *parser, struct scan line, struct frame *frame)
@@ -122,7 +41,7 @@ static enum entry parse(struct parser *parser, struct scan line, struct frame *f
     struct csv_header header;
     if (!cells_split(&table->cells, line))
         return ENTRY_BAD;
-    if (csv_row_read(table, frame))
+    if (csv_row_read(table, frame) == CSV_ROLE_COUNT)
         return ENTRY_FRAME;
     /* A logger that restarts writes its header again. */
     bool is_same_header =
@@ -131,35 +50,29 @@ static enum entry parse(struct parser *parser, struct scan line, struct frame *f
     return is_same_header ? ENTRY_HEADER : ENTRY_BAD;
 }
 
-static void set_style(struct csv_table *table, enum csv_data_style style)
-{
-    table->style = style;
-    table->data_end = style == DATA_IN_COLUMNS ? MAX_ROW_CELLS : table->data_start + 1;
-}
-
 /* Of the ways to write one column of data, takes the one that reads most rows. Returns how many. */
 static size_t choose_style(struct parser *parser, const struct sample *sample,
-                           const struct survey *survey)
+                           const struct csv_survey *survey)
 {
     struct csv_table *table = parser->state;
-    enum csv_data_style best = table->style;
-    size_t most = parser_count_frames(parser, &format_csv, sample);
-    if (best == DATA_IN_COLUMNS)
-        return most;
-    for (enum csv_data_style style = DATA_LISTED; style <= DATA_IN_COLUMNS; style++) {
+    enum csv_data_style best = DATA_IN_COLUMNS;
+    size_t most = 0;
+    if (table->header.byte_columns)
+        return parser_count_frames(parser, &format_csv, sample);
+    for (enum csv_data_style style = DATA_PACKED; style <= DATA_IN_COLUMNS; style++) {
         if ((style == DATA_BASE64 && !csv_has_length(&table->header)) ||
             (style == DATA_IN_COLUMNS && !survey->overflowing))
             continue;
         set_style(table, style);
         size_t frames = parser_count_frames(parser, &format_csv, sample);
-        best = frames > most ? style : best;
+        best = frames > most || style == DATA_PACKED ? style : best;
         most = GREATER(frames, most);
     }
     set_style(table, best);
     return most;
 }
 
-static void choose_id_base(struct parser *parser, const struct survey *survey,
+static void choose_id_base(struct parser *parser, const struct csv_survey *survey,
                            bool bytes_are_decimal)
 {
     struct csv_table *table = parser->state;
@@ -171,7 +84,7 @@ static void choose_id_base(struct parser *parser, const struct survey *survey,
                       guess.base == 16 ? "hex" : "decimal", guess.base == 16 ? "dec" : "hex");
 }
 
-static void choose_unit(struct parser *parser, const struct survey *survey)
+static void choose_unit(struct parser *parser, const struct csv_survey *survey)
 {
     struct csv_table *table = parser->state;
     struct unit_guess guess = guess_time_unit(survey->times, survey->ids, survey->rows, 10);
@@ -183,7 +96,7 @@ static void choose_unit(struct parser *parser, const struct survey *survey)
 }
 
 static enum recognition settle(struct parser *parser, const struct sample *sample,
-                               struct survey *survey)
+                               struct csv_survey *survey)
 {
     struct csv_table *table = parser->state;
     struct csv_header *header = &table->header;
@@ -194,7 +107,7 @@ static enum recognition settle(struct parser *parser, const struct sample *sampl
     if (csv_has(header, CSV_TIME) && !header->has_unit && survey->clocks * 2 < survey->rows)
         choose_unit(parser, survey);
     if (!has_id_base) {
-        bool is_spread = table->style == DATA_IN_COLUMNS || survey->bytes.count > 2 * survey->rows;
+        bool is_spread = header->byte_columns || survey->bytes.count > 2 * survey->rows;
         choose_id_base(parser, survey, is_spread && header->byte_base == 10);
     }
     size_t frames = choose_style(parser, sample, survey);
@@ -206,8 +119,43 @@ static enum recognition settle(struct parser *parser, const struct sample *sampl
                   survey->damage.text);
         return UNUSABLE;
     }
-    bool is_empty = survey->rows == 0 && sample->is_whole_file;
-    return is_empty || (frames && frames * 4 >= survey->rows) ? RECOGNISED : NOT_THIS_FORMAT;
+    return frames && frames * 4 >= survey->rows ? RECOGNISED : NOT_THIS_FORMAT;
+}
+
+/* Says why the rows do not read, in case no other format takes the file either. */
+static void blame_row(struct parser *parser, struct scan line)
+{
+    struct csv_table *table = parser->state;
+    struct frame frame;
+    char quote[QUOTE_SIZE];
+    enum csv_role fault = cells_split(&table->cells, line) ? csv_row_read(table, &frame) : CSV_DATA;
+    if (fault == CSV_ROLE_COUNT || fault == CSV_DATA)
+        error_set(
+            &parser->problem,
+            "as CSV, the data of rows such as \"%s\" is unreadable or not of the stated length",
+            quote_of(line, quote));
+    else
+        error_set(&parser->problem, "as CSV, its %s such as \"%s\" are not plain numbers",
+                  fault == CSV_TIME ? "times"
+                  : fault == CSV_ID ? "IDs"
+                                    : "lengths",
+                  quote_of(csv_cell(table, fault), quote));
+}
+
+static bool prepare(struct parser *parser)
+{
+    struct csv_table *table = parser->state;
+    const struct csv_header *header = &table->header;
+    if (!header->byte_columns && !csv_has(header, CSV_DATA))
+        return FAIL(&parser->problem, "as CSV, it lacks a column named data");
+    if (header->lacks_a_byte)
+        return FAIL(&parser->problem, "as CSV, it lacks one of its numbered columns of bytes");
+    set_style(table, DATA_IN_COLUMNS);
+    for (enum csv_role role = 0; role < CSV_DATA; role++) {
+        if (csv_has(header, role))
+            table->least_cells = GREATER(table->least_cells, header->positions[role] + 1);
+    }
+    return true;
 }
 
 static enum recognition open_csv(struct parser *parser, const struct sample *sample)
@@ -215,16 +163,19 @@ static enum recognition open_csv(struct parser *parser, const struct sample *sam
     struct csv_table *table = parser->state;
     cells_start(&table->cells);
     size_t first_row = find_header(table, sample);
-    if (!first_row)
+    if (!first_row || !prepare(parser))
         return NOT_THIS_FORMAT;
-    place_data(table);
-    struct survey *survey = allocate(1, sizeof *survey);
+    if (first_row == sample->count)
+        return sample->is_whole_file ? RECOGNISED : NOT_THIS_FORMAT;
+    struct csv_survey *survey = allocate(1, sizeof *survey);
     for (size_t i = first_row; i < sample->count; i++) {
         if (cells_split(&table->cells, sample->lines[i]))
-            survey_row(survey, table);
+            csv_survey_add(survey, table);
     }
     enum recognition recognition = settle(parser, sample, survey);
     free(survey);
+    if (recognition == NOT_THIS_FORMAT)
+        blame_row(parser, sample->lines[(first_row + sample->count) / 2]);
     return recognition;
 }
 
@@ -239,7 +190,8 @@ static bool is_open_ended(const struct parser *parser, struct scan line)
     const struct csv_table *table = parser->state;
     bool is_closed =
         table->style != DATA_IN_COLUMNS && (line.end[-1] == '"' || line.end[-1] == ']');
-    return !csv_has_length(&table->header) && !is_closed && table->cells.count <= table->data_end;
+    return !csv_has_length(&table->header) && !is_closed &&
+           table->cells.count <= table->data_positions[table->data_count - 1] + 1U;
 }
 
 const struct log_format format_csv = {

@@ -35,6 +35,7 @@ struct name {
     bool has_unit;
     enum time_unit unit;
     unsigned base;
+    uint32_t byte_number;
 };
 
 /* "Time (µs)" becomes "time us", and "canID" becomes "can id". */
@@ -78,12 +79,13 @@ static struct scan without_fillers(const char *key)
     return rest;
 }
 
-static bool names_a_byte(struct scan key)
+static bool names_a_byte(struct scan key, uint32_t *number)
 {
     const char *end = key.end;
     while (!scan_done(&key) && isdigit((unsigned char)key.end[-1]))
         key.end--;
-    return key.end < end && (scan_done(&key) || scan_is_among(key, byte_names));
+    return scan_is_number((struct scan){key.end, end}, 10, CSV_BYTE_NUMBERS - 1, number) &&
+           (scan_done(&key) || scan_is_among(key, byte_names));
 }
 
 static bool names_the_time(struct name *name)
@@ -102,7 +104,7 @@ static enum csv_role role_of(struct name *name)
     struct scan key = without_fillers(name->key);
     if (names_the_time(name))
         return CSV_TIME;
-    if (names_a_byte(key))
+    if (names_a_byte(key, &name->byte_number))
         return CSV_FIRST_BYTE;
     enum csv_role role = 0;
     while (role < CSV_FIRST_BYTE && !scan_is_among(key, role_names[role]))
@@ -118,8 +120,8 @@ static void add_column(struct csv_header *header, size_t position, struct name *
     bool is_first = !csv_has(header, role);
     if (is_first)
         header->positions[role] = position;
-    if (role == CSV_FIRST_BYTE && position == header->positions[role] + header->byte_columns)
-        header->byte_columns++;
+    if (role == CSV_FIRST_BYTE && header->byte_positions[name->byte_number] == CSV_ABSENT)
+        header->byte_positions[name->byte_number] = (uint8_t)position;
     if (is_first && role == CSV_TIME) {
         header->has_unit = name->has_unit;
         header->unit = name->unit;
@@ -127,6 +129,17 @@ static void add_column(struct csv_header *header, size_t position, struct name *
         header->id_base = name->base;
     } else if (is_first && role >= CSV_DATA) {
         header->byte_base = name->base;
+    }
+}
+
+static void close_up_bytes(struct csv_header *header)
+{
+    size_t first = header->byte_positions[0] == CSV_ABSENT;
+    for (size_t number = first; number < CSV_BYTE_NUMBERS; number++) {
+        if (header->byte_positions[number] == CSV_ABSENT)
+            continue;
+        header->lacks_a_byte |= number != first + header->byte_columns;
+        header->byte_positions[header->byte_columns++] = header->byte_positions[number];
     }
 }
 
@@ -151,12 +164,14 @@ bool csv_header_read(struct csv_header *header, const struct cells *row)
     *header = (struct csv_header){0};
     for (enum csv_role role = 0; role < CSV_ROLE_COUNT; role++)
         header->positions[role] = CSV_ABSENT;
+    memset(header->byte_positions, CSV_ABSENT, sizeof header->byte_positions);
     for (size_t i = 0; i < row->count; i++) {
         struct name name = name_of(row->cell[i]);
         header->width = scan_done(&row->cell[i]) ? header->width : i + 1;
         add_column(header, i, &name);
     }
+    close_up_bytes(header);
     apply_known_tools(header, row);
     return csv_has(header, CSV_ID) &&
-           (csv_has(header, CSV_DATA) || csv_has(header, CSV_FIRST_BYTE));
+           (csv_has(header, CSV_DATA) || header->byte_columns || csv_has(header, CSV_TIME));
 }

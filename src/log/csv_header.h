@@ -23,18 +23,20 @@ enum csv_role {
     CSV_ROLE_COUNT,
 };
 
-enum { CSV_ABSENT = MAX_ROW_CELLS };
+enum { CSV_ABSENT = MAX_ROW_CELLS, CSV_BYTE_NUMBERS = 65 /* 64 bytes, from 0 or from 1 */ };
 
 struct csv_header {
     size_t positions[CSV_ROLE_COUNT];
     size_t byte_columns;
-    size_t width; /* up to the last cell that has a name */
+    uint8_t byte_positions[CSV_BYTE_NUMBERS]; /* in the order of their numbers */
+    bool lacks_a_byte;                        /* their numbers have a gap */
+    size_t width;                             /* up to the last cell that has a name */
     bool has_unit;
     enum time_unit unit;
     unsigned id_base, byte_base; /* 0 where the names do not say */
 };
 
-/* False unless the row names an ID and data. */
+/* False unless the row names an ID, and data or a time. */
 bool csv_header_read(struct csv_header *header, const struct cells *row);
 
 static inline bool csv_has(const struct csv_header *header, enum csv_role role)

@@ -20,7 +20,7 @@ static const struct {
 };
 
 /* Spreadsheets write TRUE in their own language. */
-static const char true_words[] = "1 true yes y x t wahr vrai vero verdadero verdadeiro waar sant";
+static const char true_words[] = "true yes y x t wahr vrai vero verdadero verdadeiro waar sant";
 
 bool csv_clock_read(struct scan cell, int64_t *time)
 {
@@ -44,9 +44,9 @@ static uint8_t flags_of(const struct csv_table *table)
     uint8_t flags = 0;
     for (size_t i = 0; i < COUNT_OF(flag_columns); i++) {
         struct scan cell = csv_cell(table, flag_columns[i].role);
-        bool is_set =
-            !scan_done(&cell) && *cell.at != '0' &&
-            (scan_is_among(cell, true_words) || scan_is_among(cell, flag_columns[i].words));
+        bool is_set = !scan_done(&cell) && *cell.at != '0' &&
+                      (*cell.at == '1' || scan_is_among(cell, true_words) ||
+                       scan_is_among(cell, flag_columns[i].words));
         for (struct scan types = csv_cell(table, CSV_TYPE); !scan_done(&types);)
             is_set |= scan_is_among(scan_word(&types), flag_columns[i].words);
         flags |= is_set ? flag_columns[i].flag : 0;
@@ -56,7 +56,7 @@ static uint8_t flags_of(const struct csv_table *table)
 
 static bool take_id(const struct csv_table *table, struct frame *frame)
 {
-    struct scan cell = csv_cell(table, CSV_ID);
+    struct scan cell = cell_as_integer(csv_cell(table, CSV_ID));
     uint32_t number;
     if (!scan_number(&cell, table->header.id_base, &number) || !frame_set_bare_id(frame, number))
         return false;
@@ -106,26 +106,28 @@ static int take_base64(struct scan cell, uint8_t *data)
 
 static int take_columns(const struct csv_table *table, int stated, uint8_t *data)
 {
-    int count = 0;
-    size_t position = table->data_start;
-    for (; position < table->data_end && count < FRAME_MAX_LENGTH; position++, count++) {
-        struct scan cell = cells_at(&table->cells, position);
+    size_t count = 0;
+    for (; count < table->data_count; count++) {
+        struct scan cell = cell_as_integer(cells_at(&table->cells, table->data_positions[count]));
         if (!scan_listed_byte(&cell, table->header.byte_base, 0, &data[count]) || !scan_done(&cell))
             break;
     }
-    /* Past a stated length, the row's own columns may hold anything. */
-    if (stated != LENGTH_UNSTATED && count >= stated)
-        position = GREATER(position, table->header.width);
-    for (; position < LESSER(table->data_end, table->cells.count); position++) {
-        if (!scan_done(&table->cells.cell[position]))
+    /* Past a stated length, the columns that the header names may hold anything. */
+    bool is_enough = stated != LENGTH_UNSTATED && count >= (size_t)stated;
+    for (size_t i = is_enough ? GREATER(count, table->header.byte_columns) : count;
+         i < table->data_count &&
+         (i < table->header.byte_columns || table->data_positions[i] < table->cells.count);
+         i++) {
+        struct scan cell = cells_at(&table->cells, table->data_positions[i]);
+        if (!scan_done(&cell))
             return -1;
     }
-    return count;
+    return (int)count;
 }
 
 static int take_bytes(const struct csv_table *table, int stated, uint8_t *data)
 {
-    struct scan cell = cells_at(&table->cells, table->data_start);
+    struct scan cell = cells_at(&table->cells, table->data_positions[0]);
     if (table->style == DATA_IN_COLUMNS)
         return take_columns(table, stated, data);
     if (table->style == DATA_LISTED)
@@ -137,30 +139,32 @@ static int take_bytes(const struct csv_table *table, int stated, uint8_t *data)
     return scan_done(&cell) ? count : -1;
 }
 
-static bool take_data(const struct csv_table *table, struct frame *frame)
+static enum csv_role take_data(const struct csv_table *table, struct frame *frame)
 {
     enum csv_role role = csv_has(&table->header, CSV_LENGTH) ? CSV_LENGTH : CSV_LENGTH_CODE;
     int stated = LENGTH_UNSTATED;
     if (csv_has(&table->header, role)) {
+        struct scan cell = cell_as_integer(csv_cell(table, role));
         uint32_t number;
-        if (!scan_is_number(csv_cell(table, role), 10, FRAME_MAX_LENGTH, &number) &&
-            !scan_is_number(csv_cell(table, role), 16, 15, &number))
-            return false;
+        if (!scan_is_number(cell, 10, FRAME_MAX_LENGTH, &number) &&
+            !scan_is_number(cell, 16, 15, &number))
+            return role;
         stated = (int)number;
     }
     int present = take_bytes(table, stated, frame->data);
-    if (present >= 0 && frame->flags & FRAME_ERROR) {
+    if (frame->flags & FRAME_ERROR) {
         frame->flags = FRAME_ERROR;
-        return frame_settle_length(frame, LENGTH_UNSTATED, (unsigned)present);
+        stated = LENGTH_UNSTATED;
     }
-    return present >= 0 && frame_settle_length(frame, stated, (unsigned)present);
+    return present >= 0 && frame_settle_length(frame, stated, (unsigned)present) ? CSV_ROLE_COUNT
+                                                                                 : CSV_DATA;
 }
 
 static uint8_t bus_of(const struct csv_table *table)
 {
     struct scan cell = csv_cell(table, csv_has(&table->header, CSV_BUS) ? CSV_BUS : CSV_CHANNEL);
     uint32_t number;
-    if (!scan_is_number(cell, 10, UINT8_MAX, &number))
+    if (!scan_is_number(cell_as_integer(cell), 10, UINT8_MAX, &number))
         return scan_bus(cell);
     return table->first_channel ? bus_of_channel(number) : bus_of_index(number);
 }
@@ -168,19 +172,23 @@ static uint8_t bus_of(const struct csv_table *table)
 /* Cells beyond the header's mean that two lines have run together. */
 static bool has_right_width(const struct csv_table *table)
 {
-    for (size_t i = GREATER(table->header.width, table->data_end); i < table->cells.count; i++) {
+    size_t data_end = table->data_positions[table->data_count - 1] + 1U;
+    for (size_t i = GREATER(table->header.width, data_end); i < table->cells.count; i++) {
         if (!scan_done(&table->cells.cell[i]))
             return false;
     }
     return table->cells.count >= table->least_cells;
 }
 
-bool csv_row_read(const struct csv_table *table, struct frame *frame)
+enum csv_role csv_row_read(const struct csv_table *table, struct frame *frame)
 {
     frame->flags = flags_of(table);
-    if (!has_right_width(table) || !take_time(table, &frame->time) || !take_id(table, frame) ||
-        !take_data(table, frame))
-        return false;
-    frame->bus = bus_of(table);
-    return true;
+    if (!take_time(table, &frame->time))
+        return CSV_TIME;
+    if (!take_id(table, frame))
+        return CSV_ID;
+    enum csv_role fault = has_right_width(table) ? take_data(table, frame) : CSV_DATA;
+    if (fault == CSV_ROLE_COUNT)
+        frame->bus = bus_of(table);
+    return fault;
 }

@@ -24,7 +24,7 @@ struct parser {
 };
 
 enum recognition {
-    NOT_THIS_FORMAT,
+    NOT_THIS_FORMAT, /* `problem` may say why not, if it nearly is */
     RECOGNISED,
     UNUSABLE, /* it is this format, but `problem` says what is wrong with it */
 };

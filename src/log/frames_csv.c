@@ -202,7 +202,7 @@ static enum entry parse(struct parser *parser, struct scan line, struct frame *f
     uint32_t length;
     frame->flags = is_received ? 0 : FRAME_SENT;
     if (!take_flags(cell_of(table, FLAGS), frame) ||
-        !scan_is_number(cell_of(table, LENGTH), 10, FRAME_MAX_LENGTH, &length))
+        !scan_is_number(cell_as_integer(cell_of(table, LENGTH)), 10, FRAME_MAX_LENGTH, &length))
         return ENTRY_BAD;
     frame->length = (uint8_t)length;
     struct scan id = cell_of(table, ID);

@@ -32,6 +32,8 @@ static void count_entry(struct intake *intake, enum entry entry, enum remark if_
 {
     if (entry == ENTRY_FATAL)
         stop(intake, intake_place(intake), intake->parser.problem.text);
+    else if (entry == ENTRY_HEADER)
+        intake->has_header = true;
     else if (entry == ENTRY_EVENT)
         remarks_add(&intake->remarks, REMARK_EVENT, intake_place(intake));
     else if (entry == ENTRY_BAD)
@@ -111,9 +113,9 @@ static bool next_in_text(struct intake *intake, struct frame *frame)
         if (entry == ENTRY_FRAME)
             return accept_frame(intake, frame);
         count_entry(intake, entry,
-                    line_is_blank(line)  ? REMARK_BLANK
-                    : intake->has_frames ? REMARK_BAD
-                                         : REMARK_BANNER);
+                    line_is_blank(line)                        ? REMARK_BLANK
+                    : intake->has_frames || intake->has_header ? REMARK_BAD
+                                                               : REMARK_BANNER);
     }
     /* A card's file may be padded far beyond the limit on lines. */
     if (scan_left(&lines->unread) > MAX_LINE_BYTES)
@@ -138,18 +140,31 @@ static bool next_in_binary(struct intake *intake, struct frame *frame)
     return false;
 }
 
+/* True if the end held one more frame. */
+static bool finish(struct intake *intake, struct frame *frame)
+{
+    enum { MORE_THAN_A_CUT_LEAVES = 3 };
+    const struct source *source = &intake->window.source;
+    intake->finished = true;
+    if (source->cut)
+        remarks_add(&intake->remarks, REMARK_CUT_FILE, 0);
+    if (!source->failed && !intake->format->take && take_last_line(intake, frame))
+        return true;
+    if (!intake->has_frames && intake->remarks.kinds[REMARK_BAD].count >= MORE_THAN_A_CUT_LEAVES)
+        stop(intake, intake->remarks.kinds[REMARK_BAD].places[0],
+             "no line from here on is a frame as the header describes it; use the logger's own "
+             "file");
+    return false;
+}
+
 bool intake_next(struct intake *intake, struct frame *frame, int64_t patience)
 {
     const struct source *source = &intake->window.source;
     while (!(intake->format->take ? next_in_binary(intake, frame) : next_in_text(intake, frame))) {
         if (intake->finished)
             return false;
-        if (source->ended) {
-            intake->finished = true;
-            if (source->cut)
-                remarks_add(&intake->remarks, REMARK_CUT_FILE, 0);
-            return !source->failed && !intake->format->take && take_last_line(intake, frame);
-        }
+        if (source->ended)
+            return finish(intake, frame);
         if (patience != WAIT_FOREVER && !source_ready(source, patience))
             return false;
         window_refill(&intake->window);

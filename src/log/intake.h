@@ -12,7 +12,7 @@ struct intake {
     const struct log_format *format;
     struct parser parser;
     struct remarks remarks;
-    bool has_frames, finished;
+    bool has_header, has_frames, finished;
     int64_t last_time;
     /* The longest frame of each ID, by hash, against which a last line is judged. */
     struct length_slot {

@@ -2,6 +2,7 @@
 
 #include "base/bounds.h"
 #include "base/memory.h"
+#include "base/text.h"
 #include "log/infer.h"
 
 static const struct {
@@ -59,11 +60,14 @@ static bool explain_foreign(const struct sample *sample, const struct window *wi
     return true;
 }
 
+/* `error` holds what a format that nearly took the file has said, if anything. */
 static void explain_unknown(const struct sample *sample, const char *name,
                             const struct log_options *options, struct error *error)
 {
+    char near_miss[300];
     char quote[QUOTE_SIZE];
     struct inference inference;
+    text_copy(near_miss, sizeof near_miss, error->text);
     if (options->pattern)
         error_set(error, "%s: no line matches the pattern '%s'", name, options->pattern);
     else if (options->fallback_pattern)
@@ -74,6 +78,8 @@ static void explain_unknown(const struct sample *sample, const char *name,
         error_set(error, "%s is in no known log format", name);
     error_set(error, "%s; its first line is \"%s\"", error->text,
               quote_of(sample->lines[0], quote));
+    if (*near_miss)
+        error_set(error, "%s; %s", error->text, near_miss);
     if (infer_from_sample(sample, options, &inference))
         error_set(error, "%s; %stry --pattern '%s'", error->text,
                   inference.has_time ? "" : "it seems to have no timestamps; ", inference.pattern);
@@ -88,14 +94,18 @@ static enum recognition try_formats(struct intake *intake, const struct sample *
                                     struct error *error)
 {
     enum recognition outcome = NOT_THIS_FORMAT;
+    *error->text = '\0';
     for (const struct log_format *const *format = log_formats; *format; format++) {
         if (intake->parser.options->pattern && *format != &format_pattern)
             continue;
         enum recognition recognition = parser_open(&intake->parser, *format, sample);
         if (recognition == RECOGNISED) {
             intake->format = *format;
+            *error->text = '\0';
             return RECOGNISED;
         }
+        if (outcome == NOT_THIS_FORMAT && *intake->parser.problem.text)
+            *error = intake->parser.problem;
         if (recognition == UNUSABLE && outcome != UNUSABLE) {
             error_set(error, "%s: %s", intake->window.source.name, intake->parser.problem.text);
             outcome = UNUSABLE;

@@ -12,6 +12,7 @@ TEST(columns_are_found_by_name_however_the_data_is_written)
         "(dec)\tDLC\tB0\tB1\tB2\n1500\t416\t2\t1\t200\t7\n2000\t419385377\t1\t10\t\t\n",
         "\"timestampMs\",\"id\",\"payload\"\n\"1,5\",\"1A0\",\"[1, "
         "200]\"\n\"2\",\"18FF5021\",\"[10]\"\n",
+        "b1,id dec,b0,ms,dlc\n200.0,416.0,1.0,1.5,2.0\n,419385377.0,10.0,2.0,1.0\n",
         "seconds, ID, len, data\n0.0015, 1A0h, 2, 01, C8\n0.002, 18FF5021x, 1, 0A\n",
         "Time;Id;Data\n00:00:00,0015;1A0;01C8\nTime;Id;Data\n00:00:00,002;18FF5021;0A\n",
         "timestamp,arbitration_id,extended,remote,error,dlc,data\n1.5e-03,0x1a0,0,0,0,2,Acg=\n0."
@@ -111,6 +112,14 @@ TEST(what_a_spreadsheet_destroyed_is_named)
                    "dropped the leading zeros");
 }
 
+TEST(a_table_that_nearly_reads_says_why_it_does_not)
+{
+    assert_refused(read_text("ms,id,len\n1,C0,0\n"), "lacks a column named data");
+    assert_refused(read_text("ms,id,d1,d3\n1,C0,1,2\n"), "lacks one of its numbered columns");
+    assert_refused(read_text("ms;id;data\n1.234.567;C0;01\n"), "its times such as \"1.234.567\"");
+    assert_refused(read_text("ms,id,len,data\n1,C0,4,01\n"), "not of the stated length");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -120,6 +129,7 @@ int main(void)
         cmocka_unit_test(a_missing_unit_comes_from_the_size_and_pace_of_the_times),
         cmocka_unit_test(the_dbc_settles_the_base_of_ids_without_letters),
         cmocka_unit_test(what_a_spreadsheet_destroyed_is_named),
+        cmocka_unit_test(a_table_that_nearly_reads_says_why_it_does_not),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

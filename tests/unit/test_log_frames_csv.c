@@ -114,6 +114,9 @@ TEST(what_a_spreadsheet_destroyed_is_named)
     assert_refused(read_text(HEADER "0.9,can0,0x120,0,,,rx\n1000250,can0,0x120,0,,,rx\n"),
                    "line 3: the time '1000250'");
     assert_refused(read_text(HEADER "00:01.2,can0,0x120,0,,,rx\n"), "the time '00:01.2'");
+    assert_refused(
+        read_text(HEADER "1,can0,0x120,1,,,rx\n2,can0,0x120,1,,,rx\n3,can0,0x120,1,,,rx\n"),
+        "line 2: no line");
     assert_refused(read_text(HEADER "0.9,can0,288,0,,,rx\n"), "the id '288'");
     assert_refused(read_text(HEADER "0.9,can0,0x120,8,1.53E+17,,rx\n"), "the data '1.53E+17'");
 }
