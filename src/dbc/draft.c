@@ -161,6 +161,21 @@ static void read_pass(struct draft *draft, const char *text, enum pass pass)
     lexer_free(&lexer);
 }
 
+/* A float type or labels given for a name hold for every signal of the message with that name. */
+static void settle_signals(struct draft *draft, struct draft_message *message)
+{
+    /* Backwards, so that labels are copied while they are still as the file wrote them. */
+    for (uint32_t i = message->message.signal_count; i-- > 0;) {
+        struct dbc_signal *signal = &message->signals[i].signal;
+        const struct dbc_signal *first = &message->signals[message->signals[i].namesake].signal;
+        if (first != signal)
+            copy_labels(draft, first, signal);
+        if ((first->type == DBC_FLOAT || first->type == DBC_DOUBLE) && first->bits == signal->bits)
+            signal->type = first->type;
+        settle_labels(signal);
+    }
+}
+
 bool draft_read(struct draft *draft, const char *text)
 {
     /* StandardCAN_FD and ExtendedCAN_FD, unless the file lists the formats itself. */
@@ -173,8 +188,7 @@ bool draft_read(struct draft *draft, const char *text)
             continue;
         settle_attributes(draft, message);
         settle_multiplexing(draft, message);
-        for (uint32_t j = 0; j < message->message.signal_count; j++)
-            settle_labels(&message->signals[j].signal);
+        settle_signals(draft, message);
     }
     return !draft->failed;
 }

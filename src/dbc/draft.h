@@ -7,6 +7,7 @@
 
 struct draft_signal {
     struct dbc_signal signal; /* `selector` counts within the message */
+    uint32_t namesake;        /* the message's first signal of this name, which may be itself */
     bool dropped;
 };
 
@@ -36,6 +37,7 @@ struct draft {
     struct draft_message *messages;
     uint32_t message_count;
     uint32_t signal_count;
+    uint32_t range_count;
     size_t label_bytes;
     struct draft_message *open_message; /* the one that SG_ lines now belong to, or NULL */
     bool skipping_signals;              /* there is none, and that has been said */
@@ -97,6 +99,7 @@ void read_rest(struct draft *draft, const struct token *at);
 /* What can be settled only when every statement has been read. */
 void settle_attributes(struct draft *draft, struct draft_message *settled);
 void settle_labels(struct dbc_signal *signal);
+void copy_labels(struct draft *draft, const struct dbc_signal *from, struct dbc_signal *to);
 void settle_multiplexing(struct draft *draft, struct draft_message *message);
 
 /* Warns of signals that share bits, in the database's messages from `first` on. */

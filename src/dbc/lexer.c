@@ -267,11 +267,13 @@ char *token_copy(const struct token *token)
 {
     char *text = allocate(token->length + 1, 1);
     char *out = text;
-    for (uint32_t i = 0; i < token->length; i++) {
-        const char *at = token->text + i;
-        bool last = i + 1 == token->length;
-        if (last || !((at[0] == '\\' && at[1] == '"') || (at[0] == '\r' && at[1] == '\n')))
-            *out++ = *at;
+    for (const char *at = token->text, *end = at + token->length; at < end; at++) {
+        bool is_pair = end - at > 1;
+        if (is_pair && (memcmp(at, "\\\"", 2) == 0 || memcmp(at, "\r\n", 2) == 0))
+            continue;
+        bool is_no_break_space = is_pair && memcmp(at, NO_BREAK_SPACE, 2) == 0;
+        *out++ = is_no_break_space ? ' ' : *at;
+        at += is_no_break_space;
     }
     text_clean(text);
     return text;

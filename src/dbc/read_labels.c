@@ -16,6 +16,15 @@ static void add_label(struct draft *draft, struct label_table *table, int line,
         draft_refuse(draft, line, (int)(4 * MAX_DBC_BYTES / MEBIBYTE), "MiB of value labels");
 }
 
+static void add_copies(struct draft *draft, struct label_table *table, int line,
+                       struct label_table from)
+{
+    for (uint32_t i = 0; i < from.count && !draft->failed; i++)
+        add_label(
+            draft, table, line,
+            (struct dbc_label){.raw = from.labels[i].raw, .text = duplicate(from.labels[i].text)});
+}
+
 static void read_pairs(struct draft *draft, const struct token *at, struct label_table *table)
 {
     bool warned = false;
@@ -53,11 +62,16 @@ static void copy_table(struct draft *draft, const struct token *name, struct lab
                    (int)name->length, name->text);
         return;
     }
-    const struct label_table *table = &draft->tables[entry->value];
-    for (uint32_t i = 0; i < table->count && !draft->failed; i++)
-        add_label(draft, copy, name->line,
-                  (struct dbc_label){.raw = table->labels[i].raw,
-                                     .text = duplicate(table->labels[i].text)});
+    add_copies(draft, copy, name->line, draft->tables[entry->value]);
+}
+
+void copy_labels(struct draft *draft, const struct dbc_signal *from, struct dbc_signal *to)
+{
+    struct label_table copy = {0};
+    add_copies(draft, &copy, to->line,
+               (struct label_table){.labels = from->labels, .count = from->label_count});
+    to->labels = copy.labels;
+    to->label_count = copy.count;
 }
 
 void read_labels(struct draft *draft, const struct statement *statement)

@@ -108,7 +108,7 @@ void read_message(struct draft *draft, const struct statement *statement)
 {
     const struct token *id = statement->tokens;
     const struct token *colon = token_find(id, ':');
-    bool has_colon = colon->kind == ':' && colon->line == id->line;
+    bool has_colon = colon->kind == ':' && (colon - id == 2 || colon->line == id->line);
     uint32_t key;
     draft->open_message = NULL;
     draft->skipping_signals = true;

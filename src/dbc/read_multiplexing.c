@@ -42,6 +42,10 @@ void read_pages(struct draft *draft, const struct statement *statement)
             draft_warn_unread(draft, at);
             return;
         }
+        if (++draft->range_count > MAX_PAGE_SIGNALS) {
+            draft_refuse(draft, at->line, MAX_PAGE_SIGNALS, "signals on multiplexer pages");
+            return;
+        }
         /* The first range replaces the number on the SG_ line; later statements add to it. */
         if (signal->selector != place)
             signal->page_range_count = 0;

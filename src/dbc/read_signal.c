@@ -154,6 +154,7 @@ static void enter_signal(struct draft *draft, const struct dbc_signal *signal, s
         draft_warn(draft, signal->line, "%s already has a signal %s; %s", message->name,
                    signal->name, added->dropped ? "this copy is skipped" : "both are kept");
     }
+    added->namesake = entry->value;
     if (signal_end(signal) > message->length)
         draft_warn(draft, signal->line,
                    "%s lies past the %d bytes of %s, so only a longer frame has it", signal->name,

@@ -113,7 +113,7 @@ TEST(a_period_comes_from_attribute_then_comment_then_default)
 {
     struct dbc *dbc = load_dbc("BO_ 1 A: 8 X\nBO_ 2 B: 8 X\nBO_ 3 C: 8 X\nBO_ 4 D: 8 X\n"
                                "CM_ BO_ 1 \"This ID Transmits at 8 ms.\";\n"
-                               "CM_ BO_ 2 \"This ID Transmits at 104 ms.\";\n"
+                               "CM_ BO_ 2 \"This ID Transmits at 104\xC2\xA0ms.\";\n"
                                "BA_DEF_DEF_ \"GenMsgCycleTime\" 100;\n"
                                "BA_ \"GenMsgCycleTime\" BO_ 1 2.5;\n"
                                "BA_ \"GenMsgCycleTime\" BO_ 4 0;\n");
@@ -154,6 +154,16 @@ TEST(labels_of_signed_signals_may_be_written_unsigned)
     assert_string_equal(dbc_label(signal_named(dbc, "Code"), (uint64_t)-1), "Own");
     assert_string_equal(dbc_label(signal_named(dbc, "Code"), (uint64_t)-128), "Low");
     assert_null(dbc_label(signal_named(dbc, "Code"), 0));
+    dbc_free(dbc);
+}
+
+TEST(what_is_said_of_a_name_holds_on_every_page)
+{
+    struct dbc *dbc = load_dbc("BO_ 1 M: 5 X\n SG_ Page M : 0|8@1+" REST
+                               " SG_ Volts m0 : 8|32@1-" REST " SG_ Volts m1 : 8|32@1-" REST
+                               "SIG_VALTYPE_ 1 Volts : 1;\nVAL_ 1 Volts 0 \"Open\";\n");
+    assert_decodes(dbc, "\x01\x00\x00\x60\x40", "Page=1 Volts=3.5");
+    assert_string_equal(dbc_label(signal_named(dbc, "Volts#2"), 0), "Open");
     dbc_free(dbc);
 }
 
@@ -241,6 +251,7 @@ int main(void)
         cmocka_unit_test(a_period_comes_from_attribute_then_comment_then_default),
         cmocka_unit_test(attributes_give_long_names_senders_and_frame_formats),
         cmocka_unit_test(labels_of_signed_signals_may_be_written_unsigned),
+        cmocka_unit_test(what_is_said_of_a_name_holds_on_every_page),
         cmocka_unit_test(one_id_keeps_a_files_last_message_and_the_first_files),
         cmocka_unit_test(control_characters_are_replaced),
         cmocka_unit_test(a_refused_file_changes_nothing),
