@@ -9,6 +9,7 @@
 #include "cli/input.h"
 #include "cli/subcommand.h"
 #include "export/export.h"
+#include "session/folder.h"
 
 #define PROGRESS_INTERVAL (100 * MILLISECOND)
 enum { BAR_WIDTH = 30 };
@@ -100,15 +101,18 @@ static bool is_file_at(const struct stat *file, const char *path)
     return status == 0 && other.st_dev == file->st_dev && other.st_ino == file->st_ino;
 }
 
-static bool is_session_file(const struct stat *file, const char *folder)
+static bool is_session_file(const struct stat *file, const char *log)
 {
-    static const char *const names[] = {"session.json", "frames.csv", "events.csv"};
+    static const char *const names[] = {SESSION_FRAMES, SESSION_EVENTS, SESSION_MANIFEST,
+                                        SESSION_PROFILE};
+    char *folder = session_folder_of(log);
     bool found = false;
-    for (size_t i = 0; i < COUNT_OF(names); i++) {
+    for (size_t i = 0; folder && i < COUNT_OF(names); i++) {
         char *path = path_join(folder, names[i]);
         found |= is_file_at(file, path);
         free(path);
     }
+    free(folder);
     return found;
 }
 

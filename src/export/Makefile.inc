@@ -1,6 +1,7 @@
 libpitwall_a_SOURCES += \
 	src/export/csv.c src/export/csv.h src/export/export.c src/export/export.h src/export/job.h \
-	src/export/long.c src/export/pipeline.c src/export/pipeline.h src/export/spool.c \
-	src/export/spool.h src/export/wide.c src/export/wide_rows.c src/export/wide_rows.h
+	src/export/long.c src/export/long_rows.c src/export/long_rows.h src/export/pipeline.c \
+	src/export/pipeline.h src/export/spool.c src/export/spool.h src/export/wide.c \
+	src/export/wide_rows.c src/export/wide_rows.h
 E2E_TESTS += tests/e2e/test_export.py
 EXTRA_DIST += docs/export.md

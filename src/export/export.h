@@ -31,8 +31,7 @@ struct export_options {
 struct export_summary {
     uint64_t frames, matched; /* data frames within the range, and those that the DBC has */
     uint64_t rows;
-    uint64_t gaps;     /* silences so long that resampled rows were left out */
-    int64_t last_time; /* of the last data frame read, since the origin */
+    uint64_t gaps; /* silences so long that resampled rows were left out */
 };
 
 /*

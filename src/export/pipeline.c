@@ -39,9 +39,8 @@ static void follow_time(struct pipeline *pipeline, const struct frame *frames, s
         count--;
     if (count == 0)
         return;
-    job->summary->last_time = frames[count - 1].time - job->origin;
     pipeline->undated = job->options->absolute_time && job->origin < EARLIEST_DATE;
-    pipeline->ended = pipeline->undated || job->summary->last_time - SECOND > job->to;
+    pipeline->ended = pipeline->undated || frames[count - 1].time - job->origin - SECOND > job->to;
 }
 
 static bool read_batch(struct pipeline *pipeline, struct frame *frames, struct batch *batch)

@@ -55,8 +55,7 @@ static bool make_room(struct table *table)
 static void add_column(struct table *table, uint32_t signal, uint32_t column)
 {
     const struct job *job = table->job;
-    if (column % STRETCH_COLUMNS == 0)
-        *APPEND(table->stretches, table->stretch_count) = (struct stretch){0};
+    table->stretch_count = column / STRETCH_COLUMNS + 1;
     struct stretch *stretch = &table->stretches[column / STRETCH_COLUMNS];
     stretch->text[stretch->length++] = job->style.separator;
     stretch->ends[column % STRETCH_COLUMNS] = stretch->length;
@@ -131,6 +130,8 @@ bool wide_write_rows(struct job *job, const bool *occurs, FILE *spool)
     struct table table = {
         .job = job,
         .columns = allocate(job->dbc->signal_count, sizeof *table.columns),
+        .stretches =
+            allocate(job->dbc->signal_count / STRETCH_COLUMNS + 1, sizeof *table.stretches),
         .buffer = allocate(BUFFER_SIZE + STRETCH_SIZE + CSV_TEXT_SIZE(TITLE_SIZE), 1),
     };
     table.out = table.buffer;

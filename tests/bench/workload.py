@@ -1,6 +1,7 @@
 """The logs to measure on: one run of a car, repeated, in candump's format."""
 import math
 import os
+from collections.abc import Iterator
 from functools import cached_property
 from pathlib import Path
 
@@ -12,28 +13,37 @@ START = 1_756_700_000  # any date will do; it gives the timestamps their usual t
 FRAMES = 1_000_000
 
 
+def read_real_run() -> Iterator[str]:
+    """The team's logger writes milliseconds, an x, the ID and the data, all in hex."""
+    for line in REAL_RUN.read_text().split():
+        can_id = int(line[9:17], 16)
+        yield f"({int(line[:8], 16) / 1000:.6f}) can0 {can_id:0{8 if can_id > 0x7FF else 3}X}#{line[17:]}"
+
+
+def simulate_run(path: Path) -> Iterator[str]:
+    seconds(Command([PITWALL, "sim", "--car", "fs400", "-o", path]))
+    yield from path.read_text().splitlines()
+
+
 class Workload:
     def __init__(self, folder: Path, simulated: bool) -> None:
         self.folder = folder
-        run = folder / "run.log"
-        self.making: list[str | Path]
         if REAL_RUN.exists() and not simulated:
             self.title = "a real run of Waterloo's 2025 car"
             self.profile = REAL_RUN.parent / "car.json"
             self.dbc = REAL_RUN.parent / "2024CAR.dbc"
-            self.making = ["convert", REAL_RUN, run, "--pattern", "{ms:8x}x{id:8x}{data}"]
+            self.lines = read_real_run()
         else:
             self.title = "the simulated fs400"
             self.profile = SOURCE / "dbc" / "fs400.json"
             self.dbc = SOURCE / "dbc" / "fs400.dbc"
-            self.making = ["sim", "--car", "fs400", "-o", run]
+            self.lines = simulate_run(folder / "run.log")
 
     @cached_property
     def run(self) -> list[tuple[int, str]]:
         """Each line as its whole seconds into the run, and the text after them."""
-        seconds(Command([PITWALL, *self.making]))
-        lines = [line[1:].partition(".") for line in (self.folder / "run.log").read_text().splitlines()]
-        return [(int(whole) - int(lines[0][0]), rest) for whole, _, rest in lines]
+        parts = [line[1:].partition(".") for line in self.lines]
+        return [(int(whole) - int(parts[0][0]), rest) for whole, _, rest in parts]
 
     def frames(self, millions: int = 1) -> int:
         return math.ceil(FRAMES / len(self.run)) * len(self.run) * millions

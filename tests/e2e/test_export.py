@@ -8,7 +8,7 @@ import resource
 import signal
 import subprocess
 from collections import defaultdict
-from decimal import Decimal
+from decimal import Decimal, localcontext
 
 import harness
 
@@ -103,6 +103,34 @@ class Long(ExportCase):
     def test_a_german_locale_changes_nothing(self):
         self.assertEqual(self.lines(env={"LC_ALL": "de_DE.UTF-8"}), self.lines())
 
+    def test_frames_that_differ_only_in_length_or_late_bytes(self):
+        self.write("car.dbc", 'BO_ 1 M: 12 X\n SG_ Early : 8|8@1+ (1,0) [0|0] "" X\n'
+                              ' SG_ Late : 88|8@1+ (1,0) [0|0] "" X\n')
+        frames = enumerate(["001#0000", "001#00", f"001##0{5:024}", f"001##0{6:024}", "001#0000"])
+        self.assertEqual(self.lines(frames=frames)[1:],
+                         ["0.000000,M,Early,0,,", "2.000000,M,Early,0,,", "2.000000,M,Late,5,,",
+                          "3.000000,M,Early,0,,", "3.000000,M,Late,6,,", "4.000000,M,Early,0,,"])
+
+    def test_values_are_exact_at_any_scale(self):
+        generator = random.Random(2)
+
+        def number():
+            digits = generator.randrange(-10**9, 10**9) // 10**generator.randrange(9)
+            return Decimal(digits).scaleb(generator.randrange(-8, 3))
+
+        scales = [(number(), number()) for _ in range(200)]
+        self.write("car.dbc", "".join(f'BO_ {key} M{key}: 8 X\n'
+                                      f' SG_ S : 0|64@1- ({factor},{offset}) [0|0] "" X\n'
+                                      for key, (factor, offset) in enumerate(scales)))
+        raws = [(time % 200, generator.randrange(-2**63, 2**63) >> generator.randrange(64))
+                for time in range(4000)]
+        frames = [(0, f"{key:03X}#{raw.to_bytes(8, 'little', signed=True).hex()}") for key, raw in raws]
+        with localcontext() as context:
+            context.prec = 60
+            for line, (key, raw) in zip(self.lines(frames=frames)[1:], raws, strict=True):
+                exact = raw * scales[key][0] + scales[key][1]
+                self.assertEqual(line.split(",")[3], f"{exact.normalize() + 0:f}")
+
     def test_order_holds_across_threads_from_a_file_and_a_pipe(self):
         # Long rows also overflow the buffer within one batch of frames.
         message, name = "M" * 250, "S" * 250
@@ -191,6 +219,13 @@ class Failures(ExportCase):
         for name in "run.log", "link.csv", "./car.dbc":
             self.assertIn("one of the inputs", self.export("-o", name, status=2).stderr)
         self.assertEqual((self.folder / "run.log").read_text(), candump(FRAMES))
+
+    def test_a_session_is_never_overwritten(self):
+        self.write("session/frames.csv", candump(FRAMES))
+        self.write("session/session.json", '{"format": 1}')
+        for name in "session/frames.csv", "session/session.json":
+            run = self.pitwall("export", "session", "--dbc", "car.dbc", "-o", name, status=2)
+            self.assertIn("one of the inputs", run.stderr)
 
     def assert_only_the_old_output_remains(self):
         self.assertEqual(sorted(os.listdir(self.folder)), ["car.dbc", "out.csv", "run.log"])
