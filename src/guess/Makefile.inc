@@ -9,3 +9,8 @@ libpitwall_a_SOURCES += \
 	src/guess/switches.c src/guess/timing.c src/guess/tractive.c src/guess/vendors.c \
 	src/guess/vocabulary.c src/guess/words.c src/guess/words.h
 
+UNIT_TESTS += tests/unit/test_guess_cells tests/unit/test_guess_roles
+tests_unit_test_guess_cells_SOURCES = tests/unit/test_guess_cells.c tests/unit/guess_fixture.h
+tests_unit_test_guess_roles_SOURCES = tests/unit/test_guess_roles.c tests/unit/guess_fixture.h
+E2E_TESTS += tests/e2e/test_init.py
+EXTRA_DIST += docs/init.md tests/fuzz/fuzz_guess.c tests/fuzz/seeds/guess

@@ -231,10 +231,9 @@ static void bind_indexed_balancing(struct guesser *guesser, const struct layout 
     const cJSON *form = sketch_get(guesser, "cells.voltages");
     if (!cJSON_IsObject(form) || voltages->signal_count != 1)
         return;
-    const struct dbc_message *message =
-        &guesser->dbc->messages[guesser->dbc->signals[voltages->signals[0]].message];
+    const struct dbc_message *message = message_of(guesser, voltages->signals[0]);
     struct choice flag = {0};
-    for (uint32_t i = message->first_signal; i - message->first_signal < message->signal_count; i++)
+    for (uint32_t i = message->first_signal; i < signals_end(message); i++)
         choice_offer(guesser, &flag, i, cells_signal_score(guesser, i, CELL_BALANCING));
     if (!flag.score)
         return;

@@ -43,8 +43,7 @@ bool cells_find_indices(const struct guesser *guesser, uint32_t message, uint32_
     bool has_values = false;
     if (declared->signal_count > MOST_SIGNALS)
         return false;
-    for (uint32_t i = declared->first_signal; i - declared->first_signal < declared->signal_count;
-         i++) {
+    for (uint32_t i = declared->first_signal; i < signals_end(declared); i++) {
         if (index_rank(guesser, i) && count++ < 2)
             found[count - 1] = i;
         /* An index beside each value is more than the profile can express. */

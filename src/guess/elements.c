@@ -47,6 +47,15 @@ static bool is_all_known(const struct name *name)
     return true;
 }
 
+/* A flag beside nothing but an index speaks of another tap in each frame. */
+static bool takes_turns(const struct guesser *guesser, uint32_t signal)
+{
+    const struct dbc_message *message = message_of(guesser, signal);
+    uint32_t other = message->first_signal + (signal == message->first_signal);
+    return message->signal_count == 2 && !guesser->dbc->signals[other].is_selector &&
+           ANY(&guesser->clues[other].own, W_INDEX);
+}
+
 bool mention_read(const struct guesser *guesser, uint32_t signal, struct mention *mention)
 {
     const struct clues *clues = &guesser->clues[signal];
@@ -54,7 +63,8 @@ bool mention_read(const struct guesser *guesser, uint32_t signal, struct mention
     bool in_loop = ANY(&clues->own, W_LOOP) ||
                    ANY(&guesser->message_words[declared->message], W_LOOP, W_INTERLOCK);
     if ((!in_loop && !element_in(&clues->own)) || ANY(&clues->near, W_COMMAND, W_WARNING) ||
-        signal_is_foreign(guesser, signal, WORDS(W_LV)) || !is_flag(guesser, signal))
+        signal_is_foreign(guesser, signal, WORDS(W_LV)) || !is_flag(guesser, signal) ||
+        takes_turns(guesser, signal))
         return false;
     struct name name;
     name_read(guesser->dictionary, signal_bare_name(guesser, signal), &name);
@@ -79,7 +89,7 @@ bool mention_read(const struct guesser *guesser, uint32_t signal, struct mention
     bool vague = !element ||
                  (element->word == W_LATCH && !(plain && ANY(&name.words, W_RELAY, W_CLOSED))) ||
                  (element->word == W_BMS &&
-                  (!plain || ANY(&clues->near, W_INVERTER) ||
+                  (!plain || ANY(&name.words, W_SENSOR) || ANY(&clues->near, W_INVERTER) ||
                    !ANY(&name.words, W_OK, W_FAULT, W_RELAY, W_LATCH, W_CLOSED, W_OPEN, W_SENSE)));
     if (!in_loop && (vague || name.strangers > 1))
         return false;
@@ -90,9 +100,10 @@ bool mention_read(const struct guesser *guesser, uint32_t signal, struct mention
 
 void element_title(const struct guesser *guesser, const char *text, char title[NAME_TITLE_SIZE])
 {
-    name_title(guesser->dictionary, text,
-               WORDS(POLARITY_WORDS, W_FILLER, W_STATE, W_SENSE, W_LOOP, W_END_OF, W_OUTPUT),
-               title);
+    name_title(
+        guesser->dictionary, text,
+        WORDS(POLARITY_WORDS, W_FILLER, W_STATE, W_SENSE, W_SENSOR, W_LOOP, W_END_OF, W_OUTPUT),
+        title);
 }
 
 static int code_score(const struct guesser *guesser, uint32_t signal)

@@ -86,7 +86,9 @@ static void observe_bus(struct evidence *evidence, double volts, int64_t time)
     }
     evidence->bus_volts = volts;
     evidence->bus_peak = volts < LIVE_VOLTS ? 0 : fmax(evidence->bus_peak, volts);
-    bool live = volts >= LIVE_VOLTS && volts >= DISCHARGING_SHARE * evidence->bus_peak;
+    evidence->bus_was_dead |= volts < LIVE_VOLTS;
+    bool live = evidence->bus_was_dead && volts >= LIVE_VOLTS &&
+                volts >= DISCHARGING_SHARE * evidence->bus_peak;
     evidence->live_until = live ? time + SECOND : NEVER;
 }
 
@@ -162,6 +164,7 @@ void guesser_observe(struct guesser *guesser, const struct frame *frame)
             continue;
         observe_value(&evidence->signals[signal], value, frame->time < evidence->live_until);
         if (clues->bus_score && clues->bus_score >= evidence->bus_score) {
+            evidence->bus_was_dead &= clues->bus_score == evidence->bus_score;
             evidence->bus_score = clues->bus_score;
             observe_bus(evidence, value * clues->scale, frame->time);
         }

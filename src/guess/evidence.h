@@ -45,6 +45,7 @@ struct evidence {
     bool untimed;
     int bus_score; /* of the best bus voltage heard so far */
     double bus_volts, bus_peak;
+    bool bus_was_dead; /* one that never is may be measured on the battery's side */
     int64_t live_until;
 };
 

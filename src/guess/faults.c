@@ -33,8 +33,7 @@ static const char *from_alarm_bits(struct guesser *guesser)
 /* "Error" says nothing until it says whose. */
 static cJSON *add_fault(struct guesser *guesser, uint32_t signal, const char *text)
 {
-    const struct dbc_message *message =
-        &guesser->dbc->messages[guesser->dbc->signals[signal].message];
+    const struct dbc_message *message = message_of(guesser, signal);
     char title[NAME_TITLE_SIZE], owner[NAME_TITLE_SIZE] = "";
     name_title(guesser->dictionary, text, WORDS(W_FILLER, W_STATE), title);
     struct words words = name_words(guesser->dictionary, text);
@@ -121,14 +120,12 @@ static int relevance(const struct guesser *guesser, uint32_t signal)
 /* The flag beside it that says "latched" where this one says "fault", or as well. */
 static struct choice find_latch(const struct guesser *guesser, uint32_t signal)
 {
-    const struct dbc_message *message =
-        &guesser->dbc->messages[guesser->dbc->signals[signal].message];
+    const struct dbc_message *message = message_of(guesser, signal);
     const uint8_t *dropped = WORDS(W_FAULT, W_LATCH, W_ON, W_FILLER, W_STATE);
     char subject[NAME_TITLE_SIZE], other[NAME_TITLE_SIZE];
     struct choice found = {0};
     name_title(guesser->dictionary, guesser->dbc->signals[signal].name, dropped, subject);
-    for (uint32_t i = message->first_signal; i - message->first_signal < message->signal_count;
-         i++) {
+    for (uint32_t i = message->first_signal; i < signals_end(message); i++) {
         if (!ANY(&guesser->clues[i].own, W_LATCH) || !is_flag(guesser, i))
             continue;
         name_title(guesser->dictionary, guesser->dbc->signals[i].name, dropped, other);

@@ -8,7 +8,9 @@ enum { MOST_FLAG_LABELS = 5, FEWEST_LIVE_SAMPLES = 10 };
 enum polarity polarity_of(const struct words *words)
 {
     bool negated = ANY(words, W_NOT), good = ANY(words, W_OK, W_CLOSED);
-    if (ANY(words, W_FAULT, W_OPEN, W_PRESSED, W_EXCESS) || (!good && ANY(words, W_LATCH)))
+    bool bad = ANY(words, W_FAULT, W_OPEN, W_PRESSED, W_EXCESS) || (!good && ANY(words, W_LATCH));
+    /* "FaultOk" is the fault line's healthy level, but "FaultClosed" is a fault. */
+    if (bad && !ANY(words, W_OK))
         return negated ? POLARITY_GOOD : POLARITY_BAD;
     if (good)
         return negated ? POLARITY_BAD : POLARITY_GOOD;
@@ -160,6 +162,14 @@ struct health flag_health(struct guesser *guesser, uint32_t signal, const char *
     double good_share = set_is_good ? set_share : 1 - set_share;
     if (good_share > 0.05) {
         health.told |= good_share > 0.8;
+        return health;
+    }
+    /* A flag that never changes may be one that the firmware never fills in. */
+    if (seen->lowest == seen->highest) {
+        sketch_note(
+            guesser, NOTE_WARNING, needed_for_hv,
+            "%s holds throughout the log, even with HV up: it is unused, or the other way round",
+            health.bad);
         return health;
     }
     if (health.told)

@@ -61,6 +61,16 @@ struct guesser {
     size_t cell_count; /* 0 unless it is known */
 };
 
+static inline const struct dbc_message *message_of(const struct guesser *guesser, uint32_t signal)
+{
+    return &guesser->dbc->messages[guesser->dbc->signals[signal].message];
+}
+
+static inline uint32_t signals_end(const struct dbc_message *message)
+{
+    return message->first_signal + message->signal_count;
+}
+
 /* survey.c: fills in the clues. */
 void survey_database(struct guesser *guesser);
 /* The range of a signal's values: the declared one if it makes sense, else what its bits hold. */

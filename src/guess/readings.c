@@ -100,10 +100,8 @@ static uint32_t find_absurd(const struct guesser *guesser, const struct role *ro
     if (value != 0 && (value < role->lowest || value > role->highest))
         return signal;
     /* Thousands of volts beside it mean that the whole frame is laid out otherwise. */
-    const struct dbc_message *message =
-        &guesser->dbc->messages[guesser->dbc->signals[signal].message];
-    for (uint32_t i = message->first_signal; i - message->first_signal < message->signal_count;
-         i++) {
+    const struct dbc_message *message = message_of(guesser, signal);
+    for (uint32_t i = message->first_signal; i < signals_end(message); i++) {
         const struct clues *clues = &guesser->clues[i];
         const struct signal_evidence *seen = evidence_of(guesser, i);
         if (seen && clues->quantity == QUANTITY_VOLTS && ANY(&clues->own, W_PACK) &&
@@ -222,12 +220,10 @@ static void bind_other_voltages(struct guesser *guesser, uint32_t bus_voltage)
 /* The second pedal sensor shares the first one's frame, and is called so or numbered like it. */
 static void bind_second_throttle(struct guesser *guesser, const struct role *role, uint32_t first)
 {
-    const struct dbc_message *message =
-        &guesser->dbc->messages[guesser->dbc->signals[first].message];
+    const struct dbc_message *message = message_of(guesser, first);
     char *shape = name_shape(guesser->dictionary, guesser->dbc->signals[first].name);
     struct choice best = {0};
-    for (uint32_t i = message->first_signal; i - message->first_signal < message->signal_count;
-         i++) {
+    for (uint32_t i = message->first_signal; i < signals_end(message); i++) {
         struct words own = guesser->clues[i].own;
         if (i == first || !ANY(&own, W_THROTTLE) || ANY(&own, W_RAW, W_FAULT) ||
             guesser->clues[i].quantity != QUANTITY_PERCENT || !find_scale(guesser, role, i))

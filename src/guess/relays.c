@@ -17,9 +17,8 @@ static const struct relay {
 
 static bool is_beside_precharge(const struct guesser *guesser, uint32_t signal)
 {
-    const struct dbc_message *message =
-        &guesser->dbc->messages[guesser->dbc->signals[signal].message];
-    for (uint32_t i = message->first_signal; i - message->first_signal < message->signal_count; i++)
+    const struct dbc_message *message = message_of(guesser, signal);
+    for (uint32_t i = message->first_signal; i < signals_end(message); i++)
         if (ANY(&guesser->clues[i].own, W_PRECHARGE) &&
             !signal_is_foreign(guesser, i, WORDS(W_END)))
             return true;

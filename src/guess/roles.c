@@ -79,6 +79,7 @@ const struct role
                           .own = {W_HV},
                           .allows = {OF_BUS, W_OUTPUT, W_VEHICLE},
                           .never = {W_IMD, W_CELL}},
+                         {.score = 8, .own = {W_VEHICLE, W_SIDE}},
                          {.score = 7, .own = {W_BUS}, .allows = {W_MOTOR, W_STAGE}},
                          {.score = 7, .own = {W_INVERTER, W_VOLTAGE}},
                          /* An inverter's "battery voltage" is at its own terminals. */

@@ -114,8 +114,7 @@ void sketch_sum_up(struct guesser *guesser, const char *key)
     const cJSON *list = sketch_get(guesser, key), *entry;
     char names[1024] = "";
     int count = 0;
-    cJSON_ArrayForEach(entry, list)
-    {
+    cJSON_ArrayForEach (entry, list) {
         if (count++ < MOST_NAMED)
             text_append(names, sizeof names, "%s%s", *names ? ", " : "", name_of(entry));
     }
@@ -139,8 +138,7 @@ void sketch_note(struct guesser *guesser, enum note_kind kind, const char *key, 
 static bool is_taken(const cJSON *list, const char *name)
 {
     const cJSON *entry;
-    cJSON_ArrayForEach(entry, list)
-    {
+    cJSON_ArrayForEach (entry, list) {
         if (strcasecmp(name_of(entry), name) == 0)
             return true;
     }

@@ -112,7 +112,7 @@ static double unitless_scale(const struct dbc_signal *signal, const struct clues
     if (ANY(&clues->own, W_MILLI))
         return 0.001;
     if (clues->quantity == QUANTITY_PERCENT)
-        return ANY(&clues->own, W_PERCENT) || signal_top(signal) <= 200 || signal->factor != 1;
+        return ANY(&clues->own, W_PERCENT) || signal_top(signal) < 256 || signal->factor != 1;
     return signal->factor != 1 || signal->offset != 0 || signal->type == DBC_FLOAT ||
            clues->quantity == QUANTITY_RPM ||
            (clues->quantity == QUANTITY_CELSIUS && signal->bits <= 8);
@@ -136,6 +136,9 @@ static void find_quantity(const struct dbc_signal *signal, const struct words *m
         clues->has_unit = true;
     } else if (signal->label_count < 3 && (!ANY(&clues->own, W_STATE) || ANY(&clues->own, W_SOC))) {
         clues->quantity = named != QUANTITY_NONE ? named : named_quantity(message_words);
+        if (ANY(&clues->own, W_THROTTLE, W_BRAKE, W_PEDAL) && named == QUANTITY_NONE &&
+            signal->maximum == 100 && signal->bits <= 8 && signal->factor == 1)
+            clues->quantity = QUANTITY_PERCENT;
         clues->scale = unitless_scale(signal, clues);
     }
 }
@@ -200,8 +203,7 @@ const char *signal_bare_name(const struct guesser *guesser, uint32_t signal)
 {
     enum { LONGEST_PREFIX = 9 };
     const char *name = guesser->dbc->signals[signal].name;
-    const struct dbc_message *message =
-        &guesser->dbc->messages[guesser->dbc->signals[signal].message];
+    const struct dbc_message *message = message_of(guesser, signal);
     size_t length = strcspn(name, "_");
     if (!name[length] || !name[length + 1] || length > LONGEST_PREFIX)
         return name;

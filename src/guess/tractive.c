@@ -134,7 +134,7 @@ static int machine_score(const struct guesser *guesser, uint32_t signal, bool of
     bool names_hv = false;
     if (count < 3 || count > MOST_STATES || ANY(&clues->near, W_COMMAND) ||
         ANY(&clues->own, W_FAULT, W_CODE, W_DISCHARGE, W_CHARGE, W_INDEX) ||
-        !ANY(&clues->near, W_STATE, W_PRECHARGE, W_HEARTBEAT) ||
+        !ANY(&clues->near, W_STATE, W_PRECHARGE, W_HEARTBEAT, W_HV) ||
         (ANY(&clues->near, W_INVERTER) && !ANY(&clues->own, W_VEHICLE)) != of_inverter ||
         signal_is_foreign(guesser, signal, WORDS(W_END)))
         return 0;
@@ -185,8 +185,7 @@ static const char *flag_condition(struct guesser *guesser, const struct pattern 
 static const char *relay_closed(const struct guesser *guesser, const char *role)
 {
     const cJSON *relays = sketch_get(guesser, "relays"), *relay;
-    cJSON_ArrayForEach(relay, relays)
-    {
+    cJSON_ArrayForEach (relay, relays) {
         const cJSON *closed = json_member(relay, "closed");
         if (strcmp(json_member(relay, "role")->valuestring, role) == 0)
             return (closed ? closed : json_member(relay, "commanded"))->valuestring;

@@ -6,11 +6,12 @@ const char *const vocabulary[WORD_COUNT] = {
     [W_FILLER] =
         "value val data info msg message measured measurement meas actual act inst instant "
         "filtered filt fast is has of the to in at and flag bit node switch sw signal sig "
-        "level reading read result sensor sens sen detected present currently live digital "
+        "level reading read result detected present currently live digital "
         "gpio pin can tx transmit report detailed individual array all circuit system "
         "driver abovethreshold okhigh okhs corrected kw gate",
     [W_STATE] = "state status statuses stat sts fsm mode stage step zustand stato estado etat",
     [W_SENSE] = "sense sensed feedback fb fbk mec mechanical contact readback auxcontact",
+    [W_SENSOR] = "sensor sens sen",
     [W_BMS] = "bms ams bmu bps bcu acu afe cmu tms orion orionbms emus lmu cellboard bmsw bmb",
     [W_ECU] = "ecu vcu vc dash dashboard",
     [W_HV] = "hv ts tractive traction tractivesystem tsv",
@@ -101,11 +102,11 @@ const char *const vocabulary[WORD_COUNT] = {
     [W_TSMS] = "tsms tsmaster tsmasterswitch hvms hvmaster",
     [W_END_OF] = "end return final",
 
-    [W_RELAY] = "relay contactor cont air ir airp airn airm relais schuetz",
+    [W_RELAY] = "relay contactor cont air ir airp airn airm pcrelay relais schuetz",
     [W_POSITIVE] = "positive pos plus airp",
     [W_NEGATIVE] = "negative neg minus airn airm",
     [W_PRECHARGE] = "precharge precharging precharged prechg prech pchg pchrg prechrg vorladung "
-                    "precarica precarga",
+                    "precarica precarga pcrelay",
     [W_CHARGE] = "charge charging chg chrg ccl",
     [W_DISCHARGE] = "discharge discharging dchg dischg dischrg dsg dcl",
     [W_REGEN] = "regen regeneration regenerative recuperation",

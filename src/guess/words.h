@@ -12,6 +12,7 @@ enum word {
     W_FILLER,
     W_STATE,
     W_SENSE,
+    W_SENSOR,
     W_BMS,
     W_ECU,
     W_HV,
