@@ -1,4 +1,5 @@
 libpitwall_a_SOURCES += \
 	src/can/bus_name.c src/can/bus_name.h src/can/calendar.c src/can/calendar.h \
 	src/can/candump_line.c src/can/candump_line.h src/can/frame.h src/can/pace.h \
-	src/can/print.h src/can/scan.c src/can/scan.h src/can/time_mender.h
+	src/can/print.h src/can/scan.c src/can/scan.h src/can/time_mender.h src/can/traffic.c \
+	src/can/traffic.h

@@ -1,11 +1,19 @@
 #include "session/folder.h"
 
+#include <ctype.h>
 #include <stdlib.h>
 #include <string.h>
+#include <time.h>
 
+#include "base/clock.h"
+#include "base/file.h"
 #include "base/json.h"
 #include "base/memory.h"
 #include "base/path.h"
+#include "base/text.h"
+
+static const char *const own_names[] = {SESSION_FRAMES, SESSION_EVENTS, SESSION_MANIFEST,
+                                        SESSION_PROFILE};
 
 static bool holds(const char *folder, const char *name)
 {
@@ -42,4 +50,51 @@ bool session_read_origin(const char *folder, int64_t *origin, struct error *erro
     cJSON_Delete(manifest);
     free(path);
     return readable;
+}
+
+bool session_reserves(const char *name)
+{
+    for (size_t i = 0; i < COUNT_OF(own_names); i++)
+        if (strcmp(own_names[i], name) == 0)
+            return true;
+    return false;
+}
+
+bool session_exists(const char *folder)
+{
+    for (size_t i = 0; i < COUNT_OF(own_names); i++)
+        if (holds(folder, own_names[i]))
+            return true;
+    return false;
+}
+
+bool session_write_json(const char *folder, const char *name, const cJSON *json,
+                        struct error *error)
+{
+    char *printed = cJSON_Print(json), *path = path_join(folder, name);
+    char *text = text_printf("%s\n", printed ? printed : "");
+    bool written = file_replace(path, text, strlen(text), error);
+    free(text);
+    free(path);
+    cJSON_free(printed);
+    return written;
+}
+
+char *session_default_folder(const char *car, int64_t wall_time)
+{
+    char date[32], name[40];
+    time_t seconds = (time_t)(wall_time / SECOND);
+    strftime(date, sizeof date, "%Y-%m-%d_%H-%M-%S", localtime_r(&seconds, &(struct tm){0}));
+    text_format(name, sizeof name, "%.*s", (int)strcspn(car, "."), car);
+    for (char *at = name; *at; at++)
+        *at = isalnum((unsigned char)*at) && !(*at & 0x80) ? *at : '-';
+    for (int number = 1;; number++) {
+        char *relative =
+            text_printf(number > 1 ? "sessions/%s_%s_%d" : "sessions/%s_%s", date, name, number);
+        char *folder = path_user_data(relative);
+        free(relative);
+        if (!path_exists(folder))
+            return folder;
+        free(folder);
+    }
 }

@@ -1,6 +1,7 @@
 /* A session folder: what its files are called, and its session.json. */
 #pragma once
 
+#include <cJSON.h>
 #include <stdint.h>
 
 #include "base/error.h"
@@ -20,3 +21,14 @@ char *session_folder_of(const char *log);
  * only for a format newer than this program.
  */
 bool session_read_origin(const char *folder, int64_t *origin, struct error *error);
+
+/* Whether this is one of the names above. */
+bool session_reserves(const char *name);
+/* Whether any file of those names is there. */
+bool session_exists(const char *folder);
+
+bool session_write_json(const char *folder, const char *name, const cJSON *json,
+                        struct error *error);
+
+/* A free name under the user's data folder, from the date and the car, for the caller to free. */
+char *session_default_folder(const char *car, int64_t wall_time);

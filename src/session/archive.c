@@ -1,0 +1,87 @@
+#include "session/archive.h"
+
+#include <string.h>
+
+#include "base/bounds.h"
+#include "base/file.h"
+#include "base/path.h"
+#include "base/text.h"
+#include "can/bus_name.h"
+#include "session/folder.h"
+
+/* Returns the copy's name within the folder, for the caller to free. */
+static char *copy_in(const char *source, const char *folder, struct error *error)
+{
+    size_t length;
+    char *bytes = file_read(source, MAX_DBC_BYTES, &length, error);
+    char *name = duplicate(path_name(source));
+    text_clean(name);
+    for (char *at = name; (at = strpbrk(at, "=\\"));)
+        *at = '_';
+    char *unique = duplicate(name), *path = path_join(folder, unique);
+    for (int number = 2; path_exists(path) || session_reserves(unique); number++) {
+        free(unique);
+        free(path);
+        unique = text_printf("%d-%s", number, name);
+        path = path_join(folder, unique);
+    }
+    if (!bytes || !file_replace(path, bytes, length, error)) {
+        free(unique);
+        unique = NULL;
+    }
+    free(path);
+    free(name);
+    free(bytes);
+    return unique;
+}
+
+static bool copy_dbcs(const struct dbc *dbc, cJSON *json, const char *folder, struct error *error)
+{
+    cJSON *list = cJSON_CreateArray();
+    cJSON_ReplaceItemInObjectCaseSensitive(json, "dbc", list);
+    for (const struct dbc_file *file = dbc->files; file < dbc->files + dbc->file_count; file++) {
+        char *name = copy_in(file->path, folder, error);
+        if (!name)
+            return false;
+        char *entry = file->bus == BUS_ANY ? duplicate(name)
+                                           : text_printf("%s=%s", bus_name(file->bus), name);
+        cJSON_AddItemToArray(list, cJSON_CreateString(entry));
+        free(entry);
+        free(name);
+    }
+    return true;
+}
+
+static bool copy_table(const struct profile *profile, cJSON *code, const char *folder,
+                       struct error *error)
+{
+    const char *file = cJSON_GetStringValue(cJSON_GetObjectItemCaseSensitive(code, "file"));
+    if (!file)
+        return true;
+    char *source = path_join(profile->folder, file), *name = copy_in(source, folder, error);
+    bool copied =
+        name && cJSON_ReplaceItemInObjectCaseSensitive(code, "file", cJSON_CreateString(name));
+    free(name);
+    free(source);
+    return copied;
+}
+
+bool archive_model(const struct profile *profile, const char *folder, struct error *error)
+{
+    if (!profile->dbc->file_count)
+        return true;
+    cJSON *json = cJSON_Duplicate(profile->json, true);
+    if (!cJSON_GetObjectItemCaseSensitive(json, "dbc"))
+        cJSON_AddArrayToObject(json, "dbc");
+    if (!cJSON_GetObjectItemCaseSensitive(json, "name"))
+        cJSON_AddStringToObject(json, "name", profile->name);
+    cJSON *codes = cJSON_GetObjectItemCaseSensitive(json, "codes");
+    bool copied =
+        copy_dbcs(profile->dbc, json, folder, error) && copy_table(profile, codes, folder, error);
+    for (cJSON *code = cJSON_IsArray(codes) ? codes->child : NULL; code && copied;
+         code = code->next)
+        copied = copy_table(profile, code, folder, error);
+    copied = copied && session_write_json(folder, SESSION_PROFILE, json, error);
+    cJSON_Delete(json);
+    return copied;
+}

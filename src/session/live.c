@@ -1,0 +1,262 @@
+/* Opening and closing a live run, and what other threads ask of it. */
+#include <fcntl.h>
+#include <signal.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "base/text.h"
+#include "session/live_state.h"
+
+void live_enter(struct live *live, struct instant now)
+{
+    pthread_mutex_lock(&live->lock);
+    /* Another thread may have read the clock later, and got the lock sooner. */
+    if (now.steady > live->now.steady)
+        live->now = now;
+}
+
+void live_leave(struct live *live)
+{
+    pthread_mutex_unlock(&live->lock);
+}
+
+static void ring(int descriptor)
+{
+    /* A full pipe has been rung already. */
+    if (descriptor >= 0 && write(descriptor, "", 1) < 0)
+        return;
+}
+
+static void pass_on_event(void *context, const struct event *event)
+{
+    struct live *live = context;
+    if (live->recorder)
+        recorder_add_event(live->recorder, event);
+    if (live->options.report)
+        live->options.report(event);
+    live->version++;
+}
+
+void live_log(struct live *live, enum event_kind kind, enum severity severity, const char *format,
+              ...)
+{
+    const struct car_state *state = live->scene.car->state;
+    struct event event = {.kind = kind, .severity = severity};
+    if (state->started)
+        event.time =
+            GREATER(live_clock_now(&live->clock, live->now.steady) - state->origin, state->now);
+    char text[sizeof(struct error)];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(text, sizeof text, format, arguments);
+    va_end(arguments);
+    text_copy(event.text, sizeof event.text, text);
+    text_clean(event.text);
+    car_note(live->scene.car, &event);
+    ring(live->nudge[1]);
+}
+
+static bool open_sources(struct live *live, struct error *error)
+{
+    const struct live_options *options = &live->options;
+    if (options->source_count > MAX_SOURCES)
+        return FAIL(error, "more than %d sources; leave some out", MAX_SOURCES);
+    for (size_t i = 0; i < options->source_count; i++) {
+        for (size_t earlier = 0; earlier < i; earlier++)
+            if (strcmp(options->sources[earlier], options->sources[i]) == 0)
+                return FAIL(error, "a source is named twice; every frame would count double");
+        live->sources[i].link = link_open(options->sources[i], &options->links, live->now, error);
+        if (!live->sources[i].link)
+            return false;
+        live->source_count++;
+    }
+    return true;
+}
+
+static bool open_recorder(struct live *live, const struct profile *profile, struct error *error)
+{
+    const char *names[MAX_SOURCES];
+    for (size_t i = 0; i < live->source_count; i++)
+        names[i] = link_status(live->sources[i].link)->name;
+    live->recorder = recorder_open(live->options.folder, profile, names, live->source_count,
+                                   live->now.wall, error);
+    if (live->recorder || !live->options.folder_is_optional)
+        return live->recorder != NULL;
+    text_copy(live->recording_problem, sizeof live->recording_problem,
+              "the session could not be made");
+    live_log(live, EVENT_RECORDING, SEVERITY_ALARM, "NOT RECORDING: %s", error->text);
+    *error->text = '\0';
+    return true;
+}
+
+struct live *live_open(const struct profile *profile, const struct live_options *options,
+                       struct instant now, struct error *error)
+{
+    struct live *live = allocate(1, sizeof *live);
+    pthread_mutex_init(&live->lock, NULL);
+    live->options = *options;
+    live->now = now;
+    live->started = now.steady;
+    live->news[0] = live->news[1] = live->nudge[0] = live->nudge[1] = -1;
+    live->scene = scene_create(profile);
+    live->scene.car->listener = pass_on_event;
+    live->scene.car->listener_context = live;
+    live->version = 1;
+    live->tape = options->keeps_tape ? tape_in_memory() : NULL;
+    if (live_open_gate(live, profile, error) && open_sources(live, error) &&
+        (!options->folder || open_recorder(live, profile, error)))
+        return live;
+    live_close(live, now, error);
+    return NULL;
+}
+
+static void *keep_pumping(void *context)
+{
+    struct live *live = context;
+    const struct car_state *state = live->scene.car->state;
+    uint32_t events = 0;
+    int64_t loop_changed = 0;
+    while (!live->closing) {
+        live_pump(live, clock_now());
+        pthread_mutex_lock(&live->lock);
+        if (events != state->events.total || loop_changed != state->loop.since)
+            ring(live->news[1]);
+        events = state->events.total;
+        loop_changed = state->loop.since;
+        pthread_mutex_unlock(&live->lock);
+        live_wait(live);
+    }
+    return NULL;
+}
+
+static bool open_pipe(int ends[2])
+{
+    return pipe(ends) == 0 && fcntl(ends[0], F_SETFL, O_NONBLOCK) == 0 &&
+           fcntl(ends[1], F_SETFL, O_NONBLOCK) == 0;
+}
+
+bool live_start_thread(struct live *live, int *news, struct error *error)
+{
+    /* Signals are for the caller's thread, whose waits they must interrupt. */
+    sigset_t all, before;
+    sigfillset(&all);
+    pthread_sigmask(SIG_BLOCK, &all, &before);
+    live->has_thread = open_pipe(live->news) && open_pipe(live->nudge) &&
+                       pthread_create(&live->thread, NULL, keep_pumping, live) == 0;
+    pthread_sigmask(SIG_SETMASK, &before, NULL);
+    *news = live->news[0];
+    return live->has_thread || FAIL(error, "cannot start a thread; close other programs");
+}
+
+bool live_close(struct live *live, struct instant now, struct error *error)
+{
+    live->closing = true;
+    ring(live->nudge[1]);
+    if (live->has_thread)
+        pthread_join(live->thread, NULL);
+    if (live->recorder)
+        live_pump(live, now);
+    live_cancel_command(live, now);
+    car_finish(live->scene.car);
+    bool whole = !live->recorder || recorder_close(live->recorder, error);
+    for (size_t i = 0; i < live->source_count; i++)
+        link_close(live->sources[i].link);
+    for (size_t i = 0; i < 2 && live->news[0] >= 0; i++) {
+        close(live->news[i]);
+        close(live->nudge[i]);
+    }
+    command_book_free(live->book);
+    car_free(live->present);
+    tape_free(live->tape);
+    scene_free(&live->scene);
+    free(live);
+    return whole;
+}
+
+static struct sim *find_sim(struct live *live)
+{
+    for (size_t i = 0; i < live->source_count; i++)
+        if (link_sim(live->sources[i].link))
+            return link_sim(live->sources[i].link);
+    return NULL;
+}
+
+static void read_status(struct live *live, struct live_status *status)
+{
+    status->link_count = live->source_count;
+    status->ended = true;
+    for (size_t i = 0; i < live->source_count; i++) {
+        status->links[i] = *link_status(live->sources[i].link);
+        status->ended &= status->links[i].state == LINK_ENDED;
+    }
+    status->recording = live->recorder != NULL;
+    if (live->recorder)
+        status->recorder = *recorder_status(live->recorder);
+    else
+        text_copy(status->recorder.problem, sizeof status->recorder.problem,
+                  live->recording_problem);
+    status->started = live->started;
+    status->lag = live->now.steady - live->clock.last_steady < SECOND ? live->clock.lag : 0;
+    status->command = live->gate.outcome;
+    status->control_count = find_sim(live) ? sim_controls(find_sim(live), status->controls) : 0;
+}
+
+void live_look(struct live *live, struct instant now, struct live_view *view)
+{
+    live_enter(live, now);
+    if (view->version != live->version) {
+        memcpy(view->scene.car->memory, live->scene.car->memory, live->scene.car->size);
+        memcpy(view->scene.traffic, live->scene.traffic, traffic_size(live->scene.traffic));
+        view->version = live->version;
+    }
+    int64_t time = live_clock_now(&live->clock, now.steady);
+    read_status(live, &view->status);
+    live_leave(live);
+    car_advance(view->scene.car, time);
+}
+
+struct tape *live_tape(struct live *live)
+{
+    return live->tape;
+}
+
+void live_note(struct live *live, struct instant now, enum event_kind kind, enum severity severity,
+               const char *text)
+{
+    live_enter(live, now);
+    live_log(live, kind, severity, "%s", text);
+    live_leave(live);
+}
+
+void live_flush(struct live *live)
+{
+    pthread_mutex_lock(&live->lock);
+    if (live->recorder)
+        recorder_flush(live->recorder);
+    pthread_mutex_unlock(&live->lock);
+}
+
+bool live_restart_links(struct live *live, struct instant now, struct error *error)
+{
+    bool restarted = FAIL(error, "No controller is bus-off");
+    live_enter(live, now);
+    for (size_t i = 0; i < live->source_count; i++) {
+        struct link *link = live->sources[i].link;
+        if (link_status(link)->controller == CONTROLLER_BUS_OFF &&
+            (restarted = link_restart(link, error)))
+            live_log(live, EVENT_LINK, SEVERITY_NOTE, "%s restarted by %s", link_status(link)->name,
+                     live->options.operator_name);
+    }
+    live_leave(live);
+    return restarted;
+}
+
+bool live_operate(struct live *live, struct instant now, const char *control)
+{
+    live_enter(live, now);
+    bool done = find_sim(live) && sim_operate(find_sim(live), control);
+    live_leave(live);
+    return done;
+}

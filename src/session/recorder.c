@@ -1,0 +1,284 @@
+#include "session/recorder.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <glob.h>
+#include <inttypes.h>
+#include <pthread.h>
+#include <signal.h>
+#include <stdio.h>
+#include <string.h>
+#include <time.h>
+#include <unistd.h>
+
+#include "base/bounds.h"
+#include "base/path.h"
+#include "base/text.h"
+#include "log/frames_csv.h"
+#include "session/appender.h"
+#include "session/archive.h"
+#include "session/events_csv.h"
+#include "session/folder.h"
+
+/* Two minutes of a busy bus: time to delete something. */
+#define FRAME_RESERVE (16 * MEBIBYTE)
+#define EVENT_RESERVE MEBIBYTE
+#define SYNC_PERIOD_NANOSECONDS 400000000
+#define YEAR_2000 (INT64_C(946684800) * SECOND)
+
+struct recorder {
+    char *folder;
+    cJSON *manifest;
+    bool has_origin, manifest_is_due;
+    int64_t origin;
+    struct appender frames, events;
+    struct recorder_status status;
+    /* Waiting for the disk has a thread of its own, so that it never holds up the reading. */
+    pthread_t syncer;
+    pthread_mutex_t lock;
+    pthread_cond_t closing;
+    bool is_closing;
+};
+
+static void sync_folder(const char *folder)
+{
+    int descriptor = open(folder, O_RDONLY | O_CLOEXEC);
+    if (descriptor >= 0) {
+        fsync(descriptor);
+        close(descriptor);
+    }
+}
+
+static void *keep_syncing(void *context)
+{
+    struct recorder *recorder = context;
+    char *parent = path_folder(recorder->folder);
+    sync_folder(recorder->folder);
+    sync_folder(parent);
+    free(parent);
+    for (bool last = false; !last;) {
+        struct timespec until;
+        clock_gettime(CLOCK_MONOTONIC, &until);
+        until.tv_sec += (until.tv_nsec + SYNC_PERIOD_NANOSECONDS) / 1000000000;
+        until.tv_nsec = (until.tv_nsec + SYNC_PERIOD_NANOSECONDS) % 1000000000;
+        pthread_mutex_lock(&recorder->lock);
+        if (!recorder->is_closing)
+            pthread_cond_timedwait(&recorder->closing, &recorder->lock, &until);
+        last = recorder->is_closing;
+        pthread_mutex_unlock(&recorder->lock);
+        appender_sync(&recorder->frames);
+        appender_sync(&recorder->events);
+    }
+    return NULL;
+}
+
+static bool start_syncing(struct recorder *recorder, struct error *error)
+{
+    pthread_condattr_t attributes;
+    pthread_condattr_init(&attributes);
+    pthread_condattr_setclock(&attributes, CLOCK_MONOTONIC);
+    pthread_cond_init(&recorder->closing, &attributes);
+    pthread_mutex_init(&recorder->lock, NULL);
+    return pthread_create(&recorder->syncer, NULL, keep_syncing, recorder) == 0 ||
+           FAIL(error, "cannot start a thread to record with; close other programs");
+}
+
+static void set_text(cJSON *object, const char *key, const char *text)
+{
+    cJSON *item = cJSON_CreateString(text);
+    if (cJSON_HasObjectItem(object, key))
+        cJSON_ReplaceItemInObjectCaseSensitive(object, key, item);
+    else
+        cJSON_AddItemToObject(object, key, item);
+}
+
+static void set_start(cJSON *manifest, int64_t wall_time)
+{
+    char text[40];
+    time_t seconds = (time_t)(wall_time / SECOND);
+    struct tm date = {0};
+    gmtime_r(&seconds, &date);
+    strftime(text, sizeof text, "%Y-%m-%dT%H:%M:%SZ", &date);
+    set_text(manifest, "start", text);
+}
+
+static bool create_file(struct appender *appender, const char *folder, const char *name,
+                        const char *header, size_t reserve, struct error *error)
+{
+    char *path = path_join(folder, name);
+    bool created = appender_create(appender, path, header, reserve) ||
+                   FAIL(error, "cannot write %s: %s; record somewhere else", path, strerror(errno));
+    free(path);
+    return created;
+}
+
+static bool fill_folder(struct recorder *recorder, const struct profile *profile,
+                        const char *folder, struct error *error)
+{
+    return path_make_folders(folder, error) &&
+           create_file(&recorder->frames, folder, SESSION_FRAMES, frames_csv_header, FRAME_RESERVE,
+                       error) &&
+           create_file(&recorder->events, folder, SESSION_EVENTS, events_csv_header, EVENT_RESERVE,
+                       error) &&
+           archive_model(profile, folder, error) &&
+           session_write_json(folder, SESSION_MANIFEST, recorder->manifest, error);
+}
+
+static void remove_staging(const char *folder)
+{
+    char *everything = path_join(folder, "*");
+    glob_t found = {0};
+    if (!strpbrk(folder, "*?[\\"))
+        glob(everything, 0, NULL, &found);
+    for (size_t i = 0; i < found.gl_pathc; i++)
+        unlink(found.gl_pathv[i]);
+    rmdir(folder);
+    globfree(&found);
+    free(everything);
+}
+
+/* A new folder takes its name only once it is a whole session. */
+static bool create_session(struct recorder *recorder, const struct profile *profile,
+                           struct error *error)
+{
+    const char *folder = recorder->folder;
+    if (session_exists(folder))
+        return FAIL(error,
+                    "%s holds a session already, which is never overwritten; name a new folder",
+                    folder);
+    if (path_is_folder(folder))
+        return fill_folder(recorder, profile, folder, error);
+    if (path_exists(folder))
+        return FAIL(error, "%s is a file; a session needs a new folder", folder);
+    char *staging = text_printf("%s.%ld.new", folder, (long)getpid());
+    bool is_ours = !path_exists(staging);
+    bool created =
+        fill_folder(recorder, profile, staging, error) &&
+        (rename(staging, folder) == 0 ||
+         FAIL(error, "cannot create %s: %s; record somewhere else", folder, strerror(errno)));
+    if (!created && is_ours)
+        remove_staging(staging);
+    free(staging);
+    return created;
+}
+
+static void release(struct recorder *recorder)
+{
+    appender_close(&recorder->frames);
+    appender_close(&recorder->events);
+    cJSON_Delete(recorder->manifest);
+    free(recorder->folder);
+    free(recorder);
+}
+
+struct recorder *recorder_open(const char *folder, const struct profile *profile,
+                               const char *const *sources, size_t source_count, int64_t wall_time,
+                               struct error *error)
+{
+    struct recorder *recorder = allocate(1, sizeof *recorder);
+    size_t length = strlen(folder);
+    while (length > 1 && folder[length - 1] == '/')
+        length--;
+    recorder->folder = duplicate_part(folder, length);
+    recorder->manifest = cJSON_CreateObject();
+    cJSON_AddNumberToObject(recorder->manifest, "format", SESSION_FORMAT);
+    set_start(recorder->manifest, wall_time);
+    cJSON_AddItemToObject(recorder->manifest, "sources",
+                          cJSON_CreateStringArray(sources, (int)source_count));
+    set_text(recorder->manifest, "written_by", PACKAGE_STRING);
+    signal(SIGXFSZ, SIG_IGN);
+    if (create_session(recorder, profile, error) && start_syncing(recorder, error))
+        return recorder;
+    release(recorder);
+    return NULL;
+}
+
+static void write_manifest(struct recorder *recorder)
+{
+    struct error ignored;
+    recorder->manifest_is_due =
+        !session_write_json(recorder->folder, SESSION_MANIFEST, recorder->manifest, &ignored);
+}
+
+static void set_origin(struct recorder *recorder, int64_t origin)
+{
+    char text[24];
+    recorder->has_origin = true;
+    recorder->origin = origin;
+    /* As text, since JSON libraries round large numbers. */
+    text_format(text, sizeof text, "%" PRId64, origin);
+    set_text(recorder->manifest, "origin_us", text);
+    if (origin > YEAR_2000)
+        set_start(recorder->manifest, origin);
+    write_manifest(recorder);
+}
+
+void recorder_add_frames(struct recorder *recorder, const struct frame *frames, size_t count)
+{
+    if (count && !recorder->has_origin)
+        set_origin(recorder, frames->time);
+    for (size_t i = 0; i < count; i++) {
+        char *room = appender_room(&recorder->frames, FRAMES_CSV_LINE_SIZE);
+        if (room)
+            recorder->frames.end += frames_csv_format(&frames[i], recorder->origin, room);
+        recorder->status.frames += room != NULL;
+        recorder->status.lost += !room;
+    }
+}
+
+void recorder_add_event(struct recorder *recorder, const struct event *event)
+{
+    char *room = appender_room(&recorder->events, EVENTS_CSV_LINE_SIZE);
+    if (room)
+        recorder->events.end += events_csv_format(event, room);
+}
+
+static void note_problem(struct recorder *recorder)
+{
+    const int failures[] = {recorder->frames.failure, recorder->events.failure,
+                            recorder->frames.sync_failure};
+    *recorder->status.problem = '\0';
+    for (size_t i = COUNT_OF(failures); i--;)
+        if (failures[i])
+            text_copy(recorder->status.problem, sizeof recorder->status.problem,
+                      failures[i] == ENOSPC ? "the disk is full" : strerror(failures[i]));
+}
+
+void recorder_flush(struct recorder *recorder)
+{
+    bool written = appender_flush(&recorder->frames);
+    if (appender_flush(&recorder->events) && written && recorder->manifest_is_due)
+        write_manifest(recorder);
+    note_problem(recorder);
+}
+
+bool recorder_holds_data(const struct recorder *recorder)
+{
+    return recorder->frames.end || recorder->events.end;
+}
+
+const struct recorder_status *recorder_status(const struct recorder *recorder)
+{
+    return &recorder->status;
+}
+
+bool recorder_close(struct recorder *recorder, struct error *error)
+{
+    recorder_flush(recorder);
+    pthread_mutex_lock(&recorder->lock);
+    recorder->is_closing = true;
+    pthread_cond_signal(&recorder->closing);
+    pthread_mutex_unlock(&recorder->lock);
+    pthread_join(recorder->syncer, NULL);
+    note_problem(recorder);
+    const struct recorder_status *status = &recorder->status;
+    bool whole = !*status->problem && !status->lost;
+    if (*status->problem)
+        error_set(error, "%s lacks its end: %s. What was written opens as it is", recorder->folder,
+                  status->problem);
+    else if (status->lost)
+        error_set(error, "%s lacks %" PRIu64 " frames from while it could not be written",
+                  recorder->folder, status->lost);
+    release(recorder);
+    return whole;
+}

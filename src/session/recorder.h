@@ -1,0 +1,34 @@
+/* Writes a session folder, which opens without repair whenever the writing stops. */
+#pragma once
+
+#include "car/event.h"
+#include "car/profile.h"
+
+struct recorder_status {
+    uint64_t frames;
+    uint64_t lost;    /* frames for which neither the disk nor the reserve had room */
+    char problem[96]; /* why writing fails just now; empty when well */
+};
+
+struct recorder;
+
+/*
+ * Refuses a folder that holds a session. `sources` are for session.json, and `wall_time` is the
+ * start time until the first frame gives its own. A recorder belongs to one thread at a time.
+ */
+struct recorder *recorder_open(const char *folder, const struct profile *profile,
+                               const char *const *sources, size_t source_count, int64_t wall_time,
+                               struct error *error);
+
+/* False if anything could not be written. Frees the recorder either way. */
+bool recorder_close(struct recorder *recorder, struct error *error);
+
+/* These never fail: see the status. */
+void recorder_add_frames(struct recorder *recorder, const struct frame *frames, size_t count);
+void recorder_add_event(struct recorder *recorder, const struct event *event);
+
+/* Hands everything to the operating system. It reaches the disk within a second. */
+void recorder_flush(struct recorder *recorder);
+bool recorder_holds_data(const struct recorder *recorder);
+
+const struct recorder_status *recorder_status(const struct recorder *recorder);

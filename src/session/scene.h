@@ -1,0 +1,27 @@
+/* All that the console shows of one moment: the car and its bus. */
+#pragma once
+
+#include "can/traffic.h"
+#include "car/car.h"
+
+struct scene {
+    struct car *car;
+    struct traffic *traffic;
+};
+
+static inline struct scene scene_create(const struct profile *profile)
+{
+    return (struct scene){car_create(profile, DEPTH_CONSOLE), allocate(1, sizeof(struct traffic))};
+}
+
+static inline void scene_free(struct scene *scene)
+{
+    car_free(scene->car);
+    free(scene->traffic);
+}
+
+static inline void scene_feed(struct scene *scene, const struct frame *frame)
+{
+    car_feed(scene->car, frame);
+    traffic_note(scene->traffic, frame, scene->car->state->now);
+}
