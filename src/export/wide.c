@@ -33,6 +33,11 @@ struct sampler {
     bool row_is_due;         /* without resampling: a signal has arrived at `now` */
 };
 
+static inline bool is_current(const struct cell *cell)
+{
+    return cell->is_shown && cell->shown == cell->latest;
+}
+
 static inline void update_cell(struct sampler *sampler, uint32_t signal, int64_t time)
 {
     struct cell *cell = &sampler->cells[signal];
@@ -44,7 +49,7 @@ static inline void update_cell(struct sampler *sampler, uint32_t signal, int64_t
         return;
     }
     sampler->first_expiry = LESSER(sampler->first_expiry, expiry);
-    if (cell->is_shown && cell->shown == cell->latest)
+    if (is_current(cell))
         return;
     spool_put(sampler->spool,
               (struct change){.kind = CHANGE_VALUE, .signal = signal, .number = cell->latest});
@@ -55,8 +60,11 @@ static inline void update_cell(struct sampler *sampler, uint32_t signal, int64_t
 static void add_row(struct sampler *sampler, int64_t time)
 {
     for (uint32_t i = 0; i < sampler->arrived_count; i++) {
-        sampler->cells[sampler->arrived[i]].arrived = false;
-        update_cell(sampler, sampler->arrived[i], time);
+        struct cell *cell = &sampler->cells[sampler->arrived[i]];
+        cell->arrived = false;
+        /* A repeat of the shown value only makes it fresher, which the scan below will find. */
+        if (!is_current(cell))
+            update_cell(sampler, sampler->arrived[i], time);
     }
     sampler->arrived_count = 0;
     if (time > sampler->first_expiry) {
