@@ -58,6 +58,14 @@ class Logs(harness.Case):
                     run = self.pitwall("sim", "--car", car, "--scenario", scenario, "--duration=0.1", "-o=-")
                     self.assertGreater(len(times(run.stdout)), 20)
 
+    def test_each_profile_finds_its_car_within_the_rules(self):
+        required = ["precharge-level", "discharge-time", "cell-voltage", "cell-temperature"]
+        for car in CARS:
+            with self.subTest(car):
+                self.pitwall("sim", "--car", car, "-o", "run.log")
+                run = self.pitwall("check", "run.log", "--car", car, *(f"--require={id}" for id in required))
+                self.assertEqual(run.stderr, "")
+
     def test_a_car_lists_the_scenarios_of_its_parts(self):
         self.assertLessEqual(set("""normal imd-trip bspd-trip cell-overheat weak-cell estop loose-interlock
             welded-air precharge-open precharge-slow precharge-fast precharge-leak discharge-open tsal-stuck
