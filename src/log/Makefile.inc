@@ -24,6 +24,8 @@ tests_unit_test_log_reader_SOURCES = tests/unit/test_log_reader.c
 UNIT_TESTS += tests/unit/test_log_vendors
 tests_unit_test_log_vendors_SOURCES = tests/unit/test_log_vendors.c
 
+E2E_TESTS += tests/e2e/test_convert.py tests/e2e/test_log_inference.py
+
 EXTRA_DIST += docs/formats.md tests/unit/log_text.h tests/log/frames-v1.csv tests/fuzz/read_log.h \
 	tests/fuzz/fuzz_asc.c tests/fuzz/seeds/asc \
 	tests/fuzz/fuzz_blf.c tests/fuzz/seeds/blf \

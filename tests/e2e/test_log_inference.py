@@ -1,0 +1,96 @@
+"""Home-made logs: the pattern that pitwall suggests must read back the frames that were written."""
+import random
+import re
+
+import harness
+
+IDS = [0x0A7, 0x0AA, 0x181, 0x3F5, 0x6B0, 0x6B1]
+
+
+def listed(data, form, separator):
+    return separator.join(format(byte, form) for byte in data)
+
+
+def clock(ms):
+    return f"14:{ms // 60000:02}:{ms // 1000 % 60:02}.{ms % 1000:03}"
+
+
+# Each turns a line number, milliseconds, an ID and data into a line.
+ALWAYS_EIGHT_BYTES = {
+    "hex time and joined ID": lambda n, ms, i, d: f"{ms:08X}x{i:08X}{d.hex().upper()}",
+    "all joined": lambda n, ms, i, d: f"{ms:08X}{i:08X}{d.hex().upper()}",
+    "all decimal": lambda n, ms, i, d: f"{ms},CAN,{i},{listed(d, 'd', ',')}" + "," * (n % 9 == 0),
+    "hashes": lambda n, ms, i, d: f"{ms:010}#{i:08X}#{d.hex().upper()}",
+    "time last": lambda n, ms, i, d: f"{i:X},{listed(d, '02X', ',')},{ms}",
+}
+ANY_LENGTH = {
+    "epoch ms": lambda n, ms, i, d: f"{ms + 1700000000000},{i:X},{len(d)},{d.hex().upper()}",
+    "stale bytes": lambda n, ms, i, d: f"{i},{len(d)},{ms},{listed(d.ljust(8, b'$'), 'd', ',')}",
+    "fractional ms": lambda n, ms, i, d: f"({ms}.603)     {i:04X}#{d.hex().upper()} ",
+    "seconds and spaces": lambda n, ms, i, d: f"{ms / 1000:10.3f} {i:3X} {len(d)} {listed(d, '02X', ' ')}",
+    "microseconds": lambda n, ms, i, d: f"{ms * 1000 + 7}\t0x{i:x}\t{listed(d, '#04x', ' ')}",
+    "decimal commas": lambda n, ms, i, d: f"{ms // 1000},{ms % 1000:03};{i:X};{listed(d, '02X', ';')}",
+    "labels": lambda n, ms, i, d: f"T: {ms}ms ID: 0x{i:X} DLC: {len(d)} Data: {listed(d, 'X', ' ')}",
+    "serial monitor": lambda n, ms, i, d: f"{clock(ms)} -> Rx {i:X} [{len(d)}] {listed(d, '02X', ' ')}",
+    "dated": lambda n, ms, i, d: f"2025-05-17 {clock(ms)},can0,{i:03X},{d.hex()}",
+    "numbered lines": lambda n, ms, i, d: f"{n};{ms};1;{i:X};{len(d)};{listed(d, '02x', ' ')}",
+    "JSON": lambda n, ms, i, d: f'{{"t": {ms / 1000:.3f}, "id": {i}, "data": [{listed(d, "d", ", ")}]}}',
+    "quoted": lambda n, ms, i, d: f'"{ms}","{i:X}","{d.hex()}"',
+    "SLCAN after a time": lambda n, ms, i, d: f"{ms} t{i:03X}{len(d)}{d.hex().upper()}",
+}
+
+
+def make_frames(lengths):
+    chance = random.Random(1)
+    ms = 2300
+    for n in range(600):
+        ms += chance.choice([0, 1, 1, 2, 9])
+        which = chance.randrange(len(IDS))
+        yield n, ms, IDS[which], bytes(chance.choice([0, 0, 7, chance.randrange(256)])
+                                       for _ in range(lengths[which]))
+
+
+class Inference(harness.Case):
+    def suggestion(self, log):
+        message = self.pitwall("convert", log, "-", status=2).stderr
+        self.assertEqual(message.count("\n"), 1)
+        found = re.search(r"try --pattern '(.*)'", message)
+        self.assertIsNotNone(found, message)
+        return found[1]
+
+    def check(self, forms, lengths):
+        frames = list(make_frames(lengths))
+        for name, form in forms.items():
+            with self.subTest(name):
+                log = self.write("run.txt", "Logger v2\n" + "".join(form(*f) + "\n" for f in frames))
+                pattern = self.suggestion(log)
+                lines = self.pitwall("convert", log, "-", "--pattern", pattern).stdout.splitlines()
+                read = [re.fullmatch(r"\((\d+)\.(\d+)\) can0 (\w+)#(\w*)", line).groups() for line in lines]
+                times = [int(seconds + micros) for seconds, micros, _, _ in read]
+                self.assertEqual(len(read), len(frames), pattern)
+                for time, (_, _, can_id, data), (_, ms, wanted_id, wanted) in zip(times, read, frames):
+                    self.assertEqual((time - times[0], int(can_id, 16), bytes.fromhex(data)),
+                                     ((ms - frames[0][1]) * 1000, wanted_id, wanted), pattern)
+
+    def test_frames_of_eight_bytes(self):
+        self.check(ALWAYS_EIGHT_BYTES | ANY_LENGTH, [8] * 6)
+
+    def test_frames_of_mixed_lengths(self):
+        self.check(ANY_LENGTH, [8, 8, 2, 8, 5, 1])
+
+    def test_a_logger_that_loses_characters_gets_fixed_widths(self):
+        lines = [ALWAYS_EIGHT_BYTES["hashes"](*frame) for frame in make_frames([8] * 6)]
+        for n in range(30, 600, 40):
+            lines[n] = lines[n][:-(1 + n % 3)]
+        log = self.write("run.log", "\n".join(lines))
+        self.assertEqual(self.suggestion(log), "{ms:10}#{id:8x}#{data:16}")
+
+    def test_prose_gets_no_suggestion(self):
+        notes = self.write("notes.txt", "Lap 3: ran wide\nTyres cold\n")
+        message = self.pitwall("convert", notes, "-", status=2).stderr
+        self.assertIn('its first line is "Lap 3: ran wide"', message)
+        self.assertNotIn("try --pattern", message)
+
+
+if __name__ == "__main__":
+    harness.main()
