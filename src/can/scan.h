@@ -247,7 +247,8 @@ SCAN_INLINE bool scan_time(struct scan *scan, enum time_unit unit, const char ma
 /* A whole number in base 10 or 16 that fits 32 bits; "0x" makes it hex. Returns its digits. */
 SCAN_INLINE unsigned scan_number(struct scan *scan, unsigned base, uint32_t *value)
 {
-    if (scan_hex_prefix(scan) || base == 16)
+    /* A bare "0x" is the extended ID 0 of an ASC log. */
+    if ((scan_left(scan) > 2 && scan_hex_prefix(scan)) || base == 16)
         return scan_hex(scan, value);
     uint64_t wide;
     unsigned digits = scan_decimal(scan, &wide);

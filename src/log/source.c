@@ -43,19 +43,26 @@ static void check_size(struct source *source, int64_t size, int64_t limit, const
                     (int)(limit / MEBIBYTE / 1024));
 }
 
+static bool has_input(const struct source *source, int64_t patience)
+{
+    struct pollfd wanted = {.fd = source->descriptor, .events = POLLIN};
+    return poll(&wanted, 1, (int)(patience / MILLISECOND)) > 0;
+}
+
 /* 0 at the end and on failure. */
 static size_t read_descriptor(struct source *source, void *out, size_t capacity)
 {
     while (!stop_requested()) {
+        /* In steps, so that a signal just before the wait is not missed. */
+        if (source->size < 0 && !has_input(source, 200 * MILLISECOND))
+            continue;
         ssize_t got = read(source->descriptor, out, capacity);
         if (got >= 0) {
             source->consumed += got;
             check_size(source, source->consumed, MAX_LOG_BYTES, "is");
             return (size_t)got;
         }
-        if (errno == EAGAIN)
-            poll(&(struct pollfd){.fd = source->descriptor, .events = POLLIN}, 1, -1);
-        else if (errno != EINTR)
+        if (errno != EAGAIN && errno != EINTR)
             return fail_from_errno(source);
     }
     source_fail(source, ": interrupted before its end");
@@ -103,8 +110,7 @@ bool source_ready(const struct source *source, int64_t patience)
 {
     if (source->size >= 0 || source->ended || source->packed.avail_in || source->has_more_output)
         return true;
-    struct pollfd wanted = {.fd = source->descriptor, .events = POLLIN};
-    return poll(&wanted, 1, (int)(patience / MILLISECOND)) > 0;
+    return has_input(source, patience);
 }
 
 static size_t read_packed(struct source *source, char *out, size_t capacity)
@@ -115,8 +121,8 @@ static size_t read_packed(struct source *source, char *out, size_t capacity)
         packed->avail_in = (uInt)read_descriptor(source, source->input, sizeof source->input);
     }
     /* Members may follow one another; a tape or a card may pad the last with zeros. */
-    bool has_input = packed->avail_in && (source->inside_member || *packed->next_in);
-    if (!has_input && !source->has_more_output) {
+    bool goes_on = packed->avail_in && (source->inside_member || *packed->next_in);
+    if (!goes_on && !source->has_more_output) {
         source->cut = source->inside_member;
         source->ended = true;
         return 0;

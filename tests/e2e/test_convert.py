@@ -3,7 +3,9 @@ import gzip
 import random
 import re
 import shutil
+import signal
 import subprocess
+import time
 import unittest
 
 import harness
@@ -34,7 +36,7 @@ def data_frames(candump):
     """Microseconds since the first data frame, the ID and the data, of each."""
     rows = re.findall(r"\((\d+)\.(\d+)\) \S+ ([01]\w{7}|\w{3})#(?:#.)?([0-9A-F]*)\s", candump)
     found = [(int(s + us), int(can_id, 16), data) for s, us, can_id, data in rows]
-    return [(time - found[0][0], can_id, data) for time, can_id, data in found]
+    return [(micros - found[0][0], can_id, data) for micros, can_id, data in found]
 
 
 class Convert(harness.Case):
@@ -87,6 +89,17 @@ class Convert(harness.Case):
         self.assertIn("does not write .blf", self.pitwall("convert", self.log, "out.blf", status=2).stderr)
         self.assertEqual(old.read_text(), "precious")
         self.assertEqual({path.name for path in self.folder.iterdir()}, {"run.log", "broken.log", "out.asc"})
+
+    def test_an_interrupt_keeps_what_a_live_feed_gave(self):
+        process = self.start("convert", "-", "out.log", stdin=subprocess.PIPE)
+        self.addCleanup(process.stdin.close)
+        process.stdin.write(LOG.encode())
+        process.stdin.flush()
+        while process.poll() is None and not any(p.read_text() == LOG for p in self.folder.glob("out.*")):
+            time.sleep(0.01)
+        process.send_signal(signal.SIGINT)
+        self.assertEqual(process.wait(60), 0)
+        self.assertEqual((self.folder / "out.log").read_text(), LOG)
 
     def test_a_full_disk_is_an_error(self):
         self.assertIn("disk is full", self.pitwall("convert", self.log, "/dev/full", status=2).stderr)

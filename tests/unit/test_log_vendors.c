@@ -47,6 +47,11 @@ TEST(asc_lines_of_every_kind)
         "2 unreadable lines (lines 14, 15); skipped 1 event");
 }
 
+TEST(asc_id_zero_extended_is_no_hex_prefix)
+{
+    assert_clean(read_text("base hex\n 0.5 1 0x Rx d 0\n"), "0.500000 can0 00000000#\n");
+}
+
 TEST(asc_in_decimal_with_gaps_that_events_add_to)
 {
     assert_remarked(read_text("base dec  timestamps relative\n 0.25 1 288 Rx d 2 2 131\n 0.5 CAN 1 "
@@ -177,6 +182,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(asc_dates_are_english_or_german),
         cmocka_unit_test(asc_lines_of_every_kind),
+        cmocka_unit_test(asc_id_zero_extended_is_no_hex_prefix),
         cmocka_unit_test(asc_in_decimal_with_gaps_that_events_add_to),
         cmocka_unit_test(every_trc_version_gives_the_same_frames),
         cmocka_unit_test(trc_length_codes_errors_and_events),
