@@ -40,39 +40,11 @@ int scan_exponent(struct scan *scan)
     return negative ? -(int)exponent : (int)exponent;
 }
 
-bool scan_is_number(struct scan word, unsigned base, uint32_t highest, uint32_t *value)
-{
-    return scan_number(&word, base, value) && scan_done(&word) && *value <= highest;
-}
-
-static bool take_part(struct scan *scan, const char *text, size_t length)
-{
-    if (scan_left(scan) < length)
-        return false;
-    for (size_t i = 0; i < length; i++) {
-        bool is_letter = (unsigned)((text[i] | 0x20) - 'a') < 26;
-        if ((scan->at[i] ^ text[i]) & (is_letter ? ~0x20 : ~0))
-            return false;
-    }
-    scan->at += length;
-    return true;
-}
-
-bool scan_text(struct scan *scan, const char *text)
-{
-    return take_part(scan, text, strlen(text));
-}
-
-bool scan_is(struct scan word, const char *text)
-{
-    return scan_text(&word, text) && scan_done(&word);
-}
-
 bool scan_is_among(struct scan word, const char *spaced_words)
 {
     for (struct scan list = scan_of(spaced_words); !scan_done(&list);) {
         struct scan known = scan_word(&list);
-        if (scan_left(&known) == scan_left(&word) && take_part(&word, known.at, scan_left(&known)))
+        if (scan_left(&known) == scan_left(&word) && scan_part(&word, known.at, scan_left(&known)))
             return true;
     }
     return false;

@@ -257,11 +257,36 @@ SCAN_INLINE unsigned scan_number(struct scan *scan, unsigned base, uint32_t *val
 }
 
 /* Whether all of `word` is such a number, and no more than `highest`. */
-bool scan_is_number(struct scan word, unsigned base, uint32_t highest, uint32_t *value);
+static inline bool scan_is_number(struct scan word, unsigned base, uint32_t highest,
+                                  uint32_t *value)
+{
+    return scan_number(&word, base, value) && scan_done(&word) && *value <= highest;
+}
 
-/* These three ignore case. */
-bool scan_text(struct scan *scan, const char *text);
-bool scan_is(struct scan word, const char *text);
+/* This and the next three ignore case. */
+static inline bool scan_part(struct scan *scan, const char *text, size_t length)
+{
+    if (scan_left(scan) < length)
+        return false;
+    for (size_t i = 0; i < length; i++) {
+        bool is_letter = (unsigned)((text[i] | 0x20) - 'a') < 26;
+        if ((scan->at[i] ^ text[i]) & (is_letter ? ~0x20 : ~0))
+            return false;
+    }
+    scan->at += length;
+    return true;
+}
+
+static inline bool scan_text(struct scan *scan, const char *text)
+{
+    return scan_part(scan, text, strlen(text));
+}
+
+static inline bool scan_is(struct scan word, const char *text)
+{
+    return scan_text(&word, text) && scan_done(&word);
+}
+
 bool scan_is_among(struct scan word, const char *spaced_words);
 
 struct scan scan_of(const char *text);

@@ -22,9 +22,9 @@ void cells_end(struct cells *cells)
     csv_free(&cells->quoted);
 }
 
-static void add_cell(struct cells *cells, struct scan cell)
+SCAN_INLINE void add_cell(struct cells *cells, struct scan cell)
 {
-    if (!scan_done(&cell) && (is_blank(*cell.at) || is_blank(cell.end[-1])))
+    if (!scan_done(&cell) && (*cell.at <= ' ' || cell.end[-1] <= ' '))
         cell = scan_trimmed(cell);
     if (cells->count < MAX_ROW_CELLS)
         cells->cell[cells->count++] = cell;
@@ -56,21 +56,36 @@ static bool split_quoted(struct cells *cells, struct scan line)
     return false;
 }
 
+/* Sets the top bit of each byte that is `wanted`. */
+SCAN_INLINE uint64_t mark_bytes(uint64_t bytes, char wanted)
+{
+    bytes ^= EACH_BYTE((unsigned char)wanted);
+    return ~(((bytes & EACH_BYTE(0x7F)) + EACH_BYTE(0x7F)) | bytes) & EACH_BYTE(0x80);
+}
+
+static void split_plain(struct cells *cells, struct scan line)
+{
+    const char separator = cells->separator;
+    const char *start = line.at;
+    cells->count = 0;
+    for (; !scan_done(&line); line.at += LESSER(scan_left(&line), 8)) {
+        for (uint64_t marks = mark_bytes(scan_load(&line), separator); marks; marks &= marks - 1) {
+            const char *end = line.at + zero_bytes_before(marks);
+            add_cell(cells, (struct scan){start, end});
+            start = end + 1;
+        }
+    }
+    add_cell(cells, (struct scan){start, line.end});
+}
+
 bool cells_split(struct cells *cells, struct scan line)
 {
-    if (memchr(line.at, '"', scan_left(&line))) {
-        if (!split_quoted(cells, line))
-            return false;
-        if (cells->count != 1)
-            return true;
-        /* A spreadsheet that expected another separator has quoted the row as one cell. */
-        line = cells->cell[0];
-    }
-    cells->count = 0;
-    for (const char *end; (end = memchr(line.at, cells->separator, scan_left(&line)));
-         line.at = end + 1)
-        add_cell(cells, (struct scan){line.at, end});
-    add_cell(cells, line);
+    if (!memchr(line.at, '"', scan_left(&line)))
+        split_plain(cells, line);
+    else if (!split_quoted(cells, line))
+        return false;
+    else if (cells->count == 1) /* a spreadsheet that expected another separator */
+        split_plain(cells, cells->cell[0]);
     return true;
 }
 

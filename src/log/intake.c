@@ -69,17 +69,23 @@ static bool ends_inside_number(struct intake *intake, struct scan line, const st
             memcmp(other.data, frame->data, LESSER(other.length, frame->length)) != 0);
 }
 
+/* How long a frame of this ID is, by the log so far or by the DBC; else the most it could be. */
+static size_t usual_length(struct intake *intake, const struct frame *frame)
+{
+    const struct length_slot *slot = slot_of(intake, frame->id);
+    if (slot->longest_plus_one && slot->id == frame->id)
+        return slot->longest_plus_one - 1U;
+    size_t declared = intake->length_of_id ? intake->length_of_id(intake->context, frame->id) : 0;
+    return declared ? declared : frame->flags & FRAME_FD ? FRAME_MAX_LENGTH : 8;
+}
+
 /* Without a line end, it counts only if it cannot be the start of a longer line. */
 static bool is_whole(struct intake *intake, struct scan line, const struct frame *frame)
 {
     const struct log_format *format = intake->format;
-    if (format->is_open_ended && format->is_open_ended(&intake->parser, line)) {
-        const struct length_slot *slot = slot_of(intake, frame->id);
-        bool is_known = slot->longest_plus_one && slot->id == frame->id;
-        unsigned fullest = frame->flags & FRAME_FD ? FRAME_MAX_LENGTH : 8;
-        if (frame->length < (is_known ? slot->longest_plus_one - 1U : fullest))
-            return false;
-    }
+    if (format->is_open_ended && format->is_open_ended(&intake->parser, line) &&
+        frame->length < usual_length(intake, frame))
+        return false;
     return !ends_inside_number(intake, line, frame);
 }
 

@@ -39,25 +39,6 @@ static int score_as_time(const struct token_table *table, const struct token_col
     return rises + 1 == rows && previous - first < (double)table->line_count ? 1 : 2;
 }
 
-static size_t find_time(const struct token_table *table)
-{
-    size_t best = NO_COLUMN;
-    int best_score = 0;
-    for (size_t i = 0; i < table->column_count; i++) {
-        int score = score_as_time(table, &table->columns[i]);
-        /* Frames without an ID before their data are no frames, so a rising last column is data. */
-        bool can_be_spared = i + 1 < table->column_count || (i >= 2 && best == NO_COLUMN);
-        if (score > best_score && can_be_spared && table->column_count > 2) {
-            best = i;
-            best_score = score;
-        }
-        /* A time that leads the line is not outdone by a counter among the data. */
-        if (best_score >= 2 && score < 3 && i > best)
-            break;
-    }
-    return best;
-}
-
 static size_t count_at_most(const struct token_column *column, size_t rows, unsigned base,
                             uint32_t highest)
 {
@@ -76,6 +57,37 @@ static bool holds_bytes(const struct token_column *column, size_t rows)
     size_t fitting = GREATER(short_ones, count_at_most(column, rows, 10, UINT8_MAX));
     return column->kind == TOKEN_NUMBER && fitting * 50 >= rows * 49 &&
            nearly_all(short_ones + widths[3], rows);
+}
+
+/* A few lines may all be of one millisecond, so there a long leading number will do. */
+static bool opens_with_time(const struct token_table *table)
+{
+    enum { FEW_ROWS = 30 };
+    const struct token_column *first = &table->columns[0];
+    return table->row_count < FEW_ROWS && first->kind == TOKEN_NUMBER && first->is_constant &&
+           scan_left(&first->model) >= 4;
+}
+
+static size_t find_time(const struct token_table *table)
+{
+    size_t best = NO_COLUMN;
+    int best_score = 0;
+    if (table->column_count < 3)
+        return NO_COLUMN;
+    for (size_t i = 0; i < table->column_count; i++) {
+        int score = score_as_time(table, &table->columns[i]);
+        if (i == 0 && !score && opens_with_time(table))
+            score = 2;
+        /* A time that comes earlier is not outdone by a counter among the data. */
+        if (best_score >= 2 && score < 3)
+            break;
+        /* The last column is the data, unless there is no other time. */
+        if (score > best_score && (i + 1 < table->column_count || best == NO_COLUMN)) {
+            best = i;
+            best_score = score;
+        }
+    }
+    return best;
 }
 
 static bool same_separator(const struct token_column *a, const struct token_column *b)
@@ -180,6 +192,7 @@ static bool holds_length(const struct layout *layout, const struct token_table *
     size_t listed = layout->last_data + 1 - GREATER(layout->first_data, index + 1);
     size_t exact = 0;
     size_t padded = 0;
+    uint32_t longest = 0;
     for (size_t row = 0; row < table->row_count; row++) {
         struct scan data = table->columns[layout->last_data].rows[row];
         scan_hex_prefix(&data);
@@ -188,9 +201,11 @@ static bool holds_length(const struct layout *layout, const struct token_table *
         if (scan_is_number(table->columns[index].rows[row], 10, FRAME_MAX_LENGTH, &stated)) {
             exact += stated == present;
             padded += stated < present && present == 8;
+            longest = GREATER(longest, stated);
         }
     }
-    return exact && nearly_all(exact + padded, table->row_count);
+    /* Small numbers alone could as well be buses. */
+    return (exact || longest >= 4) && nearly_all(exact + padded, table->row_count);
 }
 
 static void find_length(struct layout *layout, const struct token_table *table)

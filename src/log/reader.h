@@ -12,7 +12,9 @@ struct log_options {
     int64_t time_origin;          /* added to the times of a session's frames.csv */
     /* Optional: whether the DBC has this ID. It settles which column and base an ID is in. */
     bool (*knows_id)(const void *context, uint32_t id);
-    const void *context;
+    /* Optional: the DBC's length for this ID, or 0. It vouches for a last line with no line end. */
+    size_t (*length_of_id)(const void *context, uint32_t id);
+    const void *context; /* for both; it must outlive the reader */
 };
 
 struct log_reader;

@@ -85,6 +85,11 @@ class Inference(harness.Case):
         log = self.write("run.log", "\n".join(lines))
         self.assertEqual(self.suggestion(log), "{ms:10}#{id:8x}#{data:16}")
 
+    def test_a_few_lines_of_one_millisecond_are_enough(self):
+        log = self.write("run.txt", "".join(ALWAYS_EIGHT_BYTES["hex time and joined ID"](0, 230, i, d) + "\n"
+                                            for _, _, i, d in list(make_frames([8] * 6))[:3]))
+        self.assertEqual(self.suggestion(log), "{ms:8x}x{id:8x}{data}")
+
     def test_prose_gets_no_suggestion(self):
         notes = self.write("notes.txt", "Lap 3: ran wide\nTyres cold\n")
         message = self.pitwall("convert", notes, "-", status=2).stderr

@@ -3,5 +3,5 @@
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
-    return read_log("base hex  timestamps absolute\n", data, size, NULL);
+    return fuzz_format(&format_asc, data, size, NULL);
 }

@@ -3,5 +3,5 @@
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
-    return read_log("LOGG", data, size, NULL);
+    return fuzz_format(&format_blf, data, size, NULL);
 }

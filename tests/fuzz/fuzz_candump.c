@@ -1,7 +1,7 @@
-/* candump's forms. With no heading to steer it, gzip and UTF-16 are reached too. */
+/* candump's forms. Its seeds reach gzip and UTF-16 too. */
 #include "read_log.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
-    return read_log("", data, size, NULL);
+    return fuzz_format(&format_candump, data, size, NULL);
 }

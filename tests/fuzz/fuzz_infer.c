@@ -13,10 +13,10 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     char path[FUZZ_PATH_SIZE];
     struct inference inference;
     struct error error;
-    int descriptor = fuzz_file("", data, size, path);
+    int descriptor = fuzz_file(data, size, path);
     if (log_infer_pattern(path, &(struct log_options){.knows_id = knows_odd_ids}, &inference,
                           &error))
-        read_log("", data, size, inference.pattern);
+        read_log(path, &(struct log_options){.pattern = inference.pattern});
     close(descriptor);
     return 0;
 }

@@ -9,7 +9,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         return 0;
     size_t length = (size_t)(end - data);
     char *pattern = duplicate_part((const char *)data, length);
-    read_log("", end + 1, size - length - 1, pattern);
+    fuzz_format(&format_pattern, end + 1, size - length - 1, pattern);
     free(pattern);
     return 0;
 }
