@@ -14,7 +14,8 @@ static int index_rank(const struct guesser *guesser, uint32_t signal)
     const struct clues *clues = &guesser->clues[signal];
     struct words rest = clues->own;
     if (declared->bits < 2 || declared->bits > 16 || declared->factor != 1 ||
-        declared->selector != DBC_NONE || clues->has_unit || declared->type == DBC_FLOAT)
+        declared->selector != DBC_NONE || clues->has_unit || declared->type == DBC_FLOAT ||
+        clues->strangers > 1)
         return 0;
     bool counts = ANY(&rest, W_INDEX, W_GROUP, W_OFFSET) || declared->is_selector;
     if (!counts && (declared->bits > 8 || !ANY(&rest, W_CELL, W_SEGMENT, W_BOARD) ||

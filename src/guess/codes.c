@@ -17,13 +17,13 @@ static bool zero_is_healthy(const struct guesser *guesser, const struct dbc_sign
     return ANY(&words, W_OK, W_NOT) && polarity_of(&words) != POLARITY_BAD;
 }
 
-static bool is_code(const struct guesser *guesser, uint32_t signal)
+bool code_is_fault(const struct guesser *guesser, uint32_t signal)
 {
     const struct clues *clues = &guesser->clues[signal];
     const struct dbc_signal *declared = &guesser->dbc->signals[signal];
     if (clues->bits)
         return true;
-    if (declared->bits < 3 || declared->bits > 32 || declared->factor != 1 ||
+    if (declared->bits < 2 || declared->bits > 32 || declared->factor != 1 ||
         declared->offset != 0 || declared->selector != DBC_NONE || !ANY(&clues->near, W_FAULT) ||
         ANY(&clues->own, W_COUNT, W_INDEX, W_DETAIL, W_RESET, W_TIME, W_CELL) ||
         ANY(&clues->near, W_COMMAND) || signal_is_foreign(guesser, signal, WORDS(W_LV)))
@@ -67,7 +67,7 @@ void guess_codes(struct guesser *guesser)
     uint32_t loop_code = elements_find_code(guesser);
     bool wordless = false;
     for (uint32_t i = 0, count = 0; i < guesser->dbc->signal_count && count < MOST_CODES; i++) {
-        if (i == loop_code || !is_code(guesser, i) || !sketch_can_name(guesser, i))
+        if (i == loop_code || !code_is_fault(guesser, i) || !sketch_can_name(guesser, i))
             continue;
         add_code(guesser, i);
         wordless |= !guesser->clues[i].bits && !guesser->dbc->signals[i].label_count;

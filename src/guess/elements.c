@@ -91,10 +91,13 @@ bool mention_read(const struct guesser *guesser, uint32_t signal, struct mention
                  (element->word == W_BMS &&
                   (!plain || ANY(&name.words, W_SENSOR) || ANY(&clues->near, W_INVERTER) ||
                    !ANY(&name.words, W_OK, W_FAULT, W_RELAY, W_LATCH, W_CLOSED, W_OPEN, W_SENSE)));
-    if (!in_loop && (vague || name.strangers > 1))
+    if ((!in_loop && vague) || name.strangers > 1U + (in_loop && element))
         return false;
-    *mention = (struct mention){
-        .element = element, .words = name.words, .in_loop = in_loop, .plain = plain};
+    *mention = (struct mention){.element = element,
+                                .words = name.words,
+                                .in_loop = in_loop,
+                                .strangers = name.strangers,
+                                .plain = plain};
     return true;
 }
 

@@ -18,6 +18,7 @@ struct mention {
     const struct element *element; /* NULL for a tap of the loop that names no known device */
     struct words words;            /* in the name, without its board's */
     bool in_loop;                  /* its name or its message's speaks of the loop */
+    unsigned strangers;            /* see struct name */
     bool plain;                    /* nothing tells it from another of its kind */
 };
 

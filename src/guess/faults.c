@@ -163,6 +163,16 @@ static void add_states(struct guesser *guesser, uint32_t signal)
     }
 }
 
+/* A failed precharge stops the start-up, so its code is a fault as well. */
+static void add_precharge_code(struct guesser *guesser, uint32_t signal)
+{
+    const struct dbc_signal *declared = &guesser->dbc->signals[signal];
+    if (ALL(&guesser->clues[signal].own, W_PRECHARGE, W_FAULT) && declared->label_count > 2 &&
+        code_is_fault(guesser, signal) && has_room(guesser) && sketch_can_name(guesser, signal))
+        cJSON_AddStringToObject(sketch_entry(guesser, "faults", "Precharge"), "active",
+                                sketch_reference(guesser, signal));
+}
+
 void guess_faults(struct guesser *guesser)
 {
     uint32_t count = guesser->dbc->signal_count;
@@ -173,6 +183,8 @@ void guess_faults(struct guesser *guesser)
         sketch_note(guesser, NOTE_UNSURE, "faults", "check the polarity of those marked fatal");
     if (guesser->machine != DBC_NONE)
         add_states(guesser, guesser->machine);
+    for (uint32_t i = 0; i < count; i++)
+        add_precharge_code(guesser, i);
     for (int wanted = BEST_RELEVANCE; wanted > 0; wanted--)
         for (uint32_t i = 0; i < count; i++)
             if (relevance(guesser, i) == wanted && has_room(guesser) && sketch_can_name(guesser, i))

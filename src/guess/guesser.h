@@ -117,7 +117,7 @@ const char *sketch_message(struct guesser *guesser, uint32_t message);
 const cJSON *sketch_get(const struct guesser *guesser, const char *key);
 void sketch_put(struct guesser *guesser, const char *key, cJSON *value);
 void sketch_append(struct guesser *guesser, const char *key, cJSON *value);
-/* Puts an expression and notes it as bound. NULL is ignored. */
+/* Puts an expression and notes it as bound. NULL, or one too long to load, is ignored. */
 void sketch_bind(struct guesser *guesser, const char *key, const char *expression);
 /* Notes a list as bound, by its entries' names. */
 void sketch_sum_up(struct guesser *guesser, const char *key);
@@ -138,6 +138,9 @@ void guess_codes(struct guesser *guesser);
 void guess_switches(struct guesser *guesser);
 void guess_heartbeats(struct guesser *guesser);
 void guess_on_change(struct guesser *guesser);
+
+/* codes.c: whether it carries a fault as a number or as bits, with zero for none. */
+bool code_is_fault(const struct guesser *guesser, uint32_t signal);
 
 /* readings.c: fills in each signal's bus_score. */
 void readings_rank_bus_voltages(struct guesser *guesser);

@@ -11,9 +11,9 @@ enum { MOST_TAPS = 32 };
 struct tap {
     char name[NAME_TITLE_SIZE];
     struct choice choice;
-    size_t rank; /* in the usual order */
-    int place;   /* in the frame that holds all the taps, or 0 */
-    bool is_fault;
+    size_t rank;   /* in the usual order */
+    int place;     /* in the frame that holds all the taps, or 0 */
+    bool is_proof; /* that the car reports a loop at all */
 };
 
 struct loop {
@@ -57,7 +57,9 @@ static void offer_tap(const struct guesser *guesser, struct loop *loop, uint32_t
                       const struct mention *mention)
 {
     struct tap found = {.rank = rank_of(mention),
-                        .is_fault = !mention->in_loop && ANY(&mention->words, W_FAULT)};
+                        .is_proof = mention->in_loop
+                                        ? mention->element || !mention->strangers
+                                        : !mention->strangers && !ANY(&mention->words, W_FAULT)};
     element_title(guesser, signal_bare_name(guesser, signal), found.name);
     if (mention->element &&
         (mention->plain || !*found.name || (!mention->in_loop && !mention->element->several)))
@@ -133,10 +135,10 @@ static void find_taps(const struct guesser *guesser, struct loop *loop)
             offer_tap(guesser, loop, i, &mention);
     }
     drop_silent_taps(guesser, loop);
-    /* Fault flags alone are no loop: they are listed as faults. */
+    /* Fault flags alone are no loop, nor are a few names that happen to hold "SD". */
     size_t proper = 0;
     for (size_t i = 0; i < loop->count; i++)
-        proper += !loop->taps[i].is_fault;
+        proper += loop->taps[i].is_proof;
     if (proper < 2)
         loop->count = 0;
 }

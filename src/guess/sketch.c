@@ -4,6 +4,7 @@
 #include <string.h>
 #include <strings.h>
 
+#include "base/bounds.h"
 #include "base/memory.h"
 #include "base/text.h"
 #include "guess/guesser.h"
@@ -97,7 +98,7 @@ void sketch_append(struct guesser *guesser, const char *key, cJSON *value)
 
 void sketch_bind(struct guesser *guesser, const char *key, const char *expression)
 {
-    if (!expression)
+    if (!expression || strlen(expression) > MAX_EXPRESSION_BYTES)
         return;
     sketch_put(guesser, key, cJSON_CreateString(expression));
     sketch_note(guesser, NOTE_BOUND, key, "%s", expression);
@@ -147,6 +148,7 @@ static bool is_taken(const cJSON *list, const char *name)
 
 cJSON *sketch_entry(struct guesser *guesser, const char *key, const char *name)
 {
+    name = *name ? name : "Unnamed";
     const char *unique = name;
     for (int number = 2; is_taken(sketch_get(guesser, key), unique); number++)
         unique = sketch_text(guesser, "%s %d", name, number);

@@ -50,7 +50,9 @@ static const struct {
                   {.score = 8, .own = {W_COOLANT, W_FAN}},
                   {.score = 7, .own = {W_FAN, W_ON}, .allows = {W_DRIVE}, .never = {W_BMS}}}},
     {.key = "charger.connected",
-     .patterns = {{.score = 10, .own = {W_CONNECTED}, .near = {W_CHARGER}}}},
+     .patterns = {{.score = 10, .own = {W_CONNECTED}, .near = {W_CHARGER}},
+                  /* The input by which an Orion BMS knows its charger. */
+                  {.score = 5, .own = {W_CHARGE, W_POWER}, .near = {W_BMS}}}},
 };
 
 void guess_switches(struct guesser *guesser)

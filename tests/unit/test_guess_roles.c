@@ -126,6 +126,8 @@ TEST(gets_polarities_right)
         {"M Ams ImdOk ImdLatchOk", "faults.IMD.active", "!ImdOk"},
         {"M Ams ImdStatus=Fault,Normal", "faults.IMD.active", "ImdStatus == 'Fault'"},
         {"M Ams Bms_Fault_Ok", "faults.AMS.active", "!Bms_Fault_Ok"},
+        {"M Ams PrechargeError:2=None,Slow,Fast", "faults.Precharge.active", "PrechargeError"},
+        {"M Body Heck_Crash Shift_Interlock Wpr_SD", "loop.Inertia.closed", ""},
         {"M Dash ImdLed BspdReset", "faults.IMD.active", ""},
         {"M Ams CellOvertemp CellOvertempLatched", "faults.Cell Overtemp.latched",
          "CellOvertempLatched"},
