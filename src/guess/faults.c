@@ -167,10 +167,12 @@ static void add_states(struct guesser *guesser, uint32_t signal)
 static void add_precharge_code(struct guesser *guesser, uint32_t signal)
 {
     const struct dbc_signal *declared = &guesser->dbc->signals[signal];
-    if (ALL(&guesser->clues[signal].own, W_PRECHARGE, W_FAULT) && declared->label_count > 2 &&
-        code_is_fault(guesser, signal) && has_room(guesser) && sketch_can_name(guesser, signal))
-        cJSON_AddStringToObject(sketch_entry(guesser, "faults", "Precharge"), "active",
-                                sketch_reference(guesser, signal));
+    if (!ALL(&guesser->clues[signal].own, W_PRECHARGE, W_FAULT) || declared->label_count <= 2 ||
+        !code_is_fault(guesser, signal) || !has_room(guesser) || !sketch_can_name(guesser, signal))
+        return;
+    cJSON *entry = sketch_entry(guesser, "faults", "Precharge");
+    cJSON_AddStringToObject(entry, "active", sketch_reference(guesser, signal));
+    cJSON_AddTrueToObject(entry, "fatal");
 }
 
 void guess_faults(struct guesser *guesser)
@@ -179,8 +181,7 @@ void guess_faults(struct guesser *guesser)
     for (const struct element *element = elements; element->name; element++)
         if (element->watches)
             add_watcher(guesser, element);
-    if (sketch_get(guesser, "faults"))
-        sketch_note(guesser, NOTE_UNSURE, "faults", "check the polarity of those marked fatal");
+
     if (guesser->machine != DBC_NONE)
         add_states(guesser, guesser->machine);
     for (uint32_t i = 0; i < count; i++)
@@ -190,4 +191,6 @@ void guess_faults(struct guesser *guesser)
             if (relevance(guesser, i) == wanted && has_room(guesser) && sketch_can_name(guesser, i))
                 add_flag(guesser, i);
     sketch_sum_up(guesser, "faults");
+    if (sketch_get(guesser, "faults"))
+        sketch_note(guesser, NOTE_UNSURE, "faults", "check each polarity, and which are fatal");
 }

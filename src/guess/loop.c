@@ -13,6 +13,7 @@ struct tap {
     struct choice choice;
     size_t rank;   /* in the usual order */
     int place;     /* in the frame that holds all the taps, or 0 */
+    bool is_fault; /* a fault flag, not a tap on the wire */
     bool is_proof; /* that the car reports a loop at all */
 };
 
@@ -57,9 +58,9 @@ static void offer_tap(const struct guesser *guesser, struct loop *loop, uint32_t
                       const struct mention *mention)
 {
     struct tap found = {.rank = rank_of(mention),
-                        .is_proof = mention->in_loop
-                                        ? mention->element || !mention->strangers
-                                        : !mention->strangers && !ANY(&mention->words, W_FAULT)};
+                        .is_fault = !mention->in_loop && ANY(&mention->words, W_FAULT),
+                        .is_proof = !mention->strangers || (mention->in_loop && mention->element) ||
+                                    ANY(&mention->words, W_TSMS, W_BOTS, W_HVD, W_BSPD, W_IMD)};
     element_title(guesser, signal_bare_name(guesser, signal), found.name);
     if (mention->element &&
         (mention->plain || !*found.name || (!mention->in_loop && !mention->element->several)))
@@ -137,9 +138,12 @@ static void find_taps(const struct guesser *guesser, struct loop *loop)
     drop_silent_taps(guesser, loop);
     /* Fault flags alone are no loop, nor are a few names that happen to hold "SD". */
     size_t proper = 0;
-    for (size_t i = 0; i < loop->count; i++)
-        proper += loop->taps[i].is_proof;
-    if (proper < 2)
+    bool proven = false;
+    for (const struct tap *tap = loop->taps; tap < loop->taps + loop->count; tap++) {
+        proper += !tap->is_fault;
+        proven |= tap->is_proof && !tap->is_fault;
+    }
+    if (proper < 2 || !proven)
         loop->count = 0;
 }
 
