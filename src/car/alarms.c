@@ -13,7 +13,9 @@ static void step(struct car *car)
         spell_update(spell, is_true(when) || (rang && !is_known(when)), now);
         if (rang && !spell->on)
             car_log(car, now, EVENT_ALARM, SEVERITY_GOOD, "%s: over", spec->name);
-        if (!spell->on || now - spell->since < spec->hold)
+        int64_t seen_until = car_known_until(car, when);
+        if (!spell->on || seen_until - spell->since < spec->hold ||
+            (spec->hold && car->state->untimed))
             continue;
         if (!rang)
             car_log(car, now, EVENT_ALARM, SEVERITY_ALARM, "%s", spec->name);
@@ -29,7 +31,8 @@ static void step(struct car *car)
 static void tick(struct car *car)
 {
     for (size_t i = 0; i < car->profile->alarm_count; i++)
-        if (isnan(car->channels[car->profile->alarms[i].when].last_known))
+        if (isnan(car->channels[car->profile->alarms[i].when].last_known) ||
+            (car->profile->alarms[i].hold && car->state->untimed))
             return;
     if (car->profile->alarm_count)
         car_judge(car, (struct observation){CHECK_ALARMS, RESULT_PASS, NAN, NAN, 0, NEVER},

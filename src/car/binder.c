@@ -120,6 +120,8 @@ void bind_expression(struct binder *binder, struct key key, struct expression *e
     const char *text = number;
     if (cJSON_IsNumber(key.json))
         text_format(number, sizeof number, "%.17g", key.json->valuedouble);
+    else if (cJSON_IsBool(key.json))
+        text = cJSON_IsTrue(key.json) ? "1" : "0";
     else
         text = bind_text(binder, key);
     struct expression_scope scope = profile_scope(binder->profile);

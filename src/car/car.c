@@ -19,8 +19,8 @@ static const struct {
     [DEPTH_REPORT] = {.events = 20000, .curves = 2000, .trips = 20000},
 };
 
-/* After this long without a frame everything is stale, so the rest of a gap takes one step. */
-#define LONGEST_TICKED_GAP (60 * SECOND)
+/* After this long without a frame ticks thin out, so that a gap of days takes no time. */
+#define FULLY_TICKED_GAP (3 * SECOND)
 #define TRAFFIC_GAP (250 * MILLISECOND)
 
 static void *carve(struct car *car, size_t count, size_t size)
@@ -86,9 +86,30 @@ static void index_uses(struct car *car)
         car->first_use[message + 1] = (uint32_t)kept;
     }
     free(uses);
+}
+
+static void need_signals_of(struct car *car, const struct expression *expression)
+{
+    for (size_t i = 0; i < expression->step_count; i++)
+        if (expression->steps[i].signal != DBC_NONE)
+            car->is_decoded[car->profile->dbc->signals[expression->steps[i].signal].message] = true;
+}
+
+static void choose_messages(struct car *car, enum car_depth depth)
+{
+    const struct cell_layout *cells = &car->profile->cells;
+    const struct dbc *dbc = car->profile->dbc;
     car->feeds_cells = allocate(dbc->message_count + 1, sizeof *car->feeds_cells);
-    for (size_t i = 0; i < profile->cells.source_count; i++)
-        car->feeds_cells[dbc->signals[profile->cells.sources[i].signal].message] = true;
+    car->is_decoded = allocate(dbc->message_count + 1, sizeof *car->is_decoded);
+    for (size_t i = 0; i < cells->source_count; i++)
+        car->feeds_cells[dbc->signals[cells->sources[i].signal].message] = true;
+    for (size_t i = 0; i < dbc->message_count; i++)
+        car->is_decoded[i] = depth == DEPTH_CONSOLE || car->feeds_cells[i] ||
+                             car->first_use[i] < car->first_use[i + 1];
+    for (size_t i = 0; i < cells->index_count; i++) {
+        need_signals_of(car, &cells->indices[i]->index);
+        need_signals_of(car, &cells->indices[i]->valid);
+    }
 }
 
 struct car *car_create(const struct profile *profile, enum car_depth depth)
@@ -99,6 +120,7 @@ struct car *car_create(const struct profile *profile, enum car_depth depth)
     car->memory = allocate(1, car->size);
     lay_out(car, depth);
     index_uses(car);
+    choose_messages(car, depth);
     struct car_state *state = car->state;
     state->events.capacity = depths[depth].events;
     state->precharges.capacity = state->discharges.capacity = depths[depth].curves;
@@ -126,6 +148,7 @@ void car_free(struct car *car)
     free(car->first_use);
     free(car->uses);
     free(car->feeds_cells);
+    free(car->is_decoded);
     free(car);
 }
 
@@ -192,6 +215,24 @@ static void tick(struct car *car)
             monitors[i]->tick(car);
 }
 
+static int64_t tick_at_or_after(int64_t time)
+{
+    return (time + CAR_TICK - 1) / CAR_TICK * CAR_TICK;
+}
+
+/* This depends on the frames alone, so the events do not depend on how time is advanced. */
+static int64_t find_next_tick(const struct car *car)
+{
+    int64_t now = car->state->now, silence = now - car->state->last_frame;
+    if (silence <= FULLY_TICKED_GAP)
+        return now + CAR_TICK;
+    int64_t next = now + silence / 8;
+    for (size_t id = 0; id < car->profile->channel_count; id++)
+        if (car->channels[id].expiry < next)
+            next = GREATER(car->channels[id].expiry, now) + 1;
+    return tick_at_or_after(next);
+}
+
 void car_advance(struct car *car, int64_t time)
 {
     struct car_state *state = car->state;
@@ -201,11 +242,11 @@ void car_advance(struct car *car, int64_t time)
     while (state->next_tick < time) {
         state->now = state->next_tick;
         tick(car);
-        state->next_tick += CAR_TICK;
-        if (state->now > state->last_frame + LONGEST_TICKED_GAP)
-            state->next_tick = GREATER(state->next_tick, (time - 1) / CAR_TICK * CAR_TICK);
+        state->next_tick = find_next_tick(car);
     }
     state->now = GREATER(state->now, time);
+    if (state->now - state->last_frame > FULLY_TICKED_GAP)
+        diagnosis_refresh(car);
 }
 
 static void sample_channels(struct car *car, uint32_t message)
@@ -235,14 +276,19 @@ void car_feed(struct car *car, const struct frame *frame)
         state->origin = frame->time;
     }
     car_advance(car, frame->time);
-    if (state->now - state->last_frame > TRAFFIC_GAP)
+    if (state->now - state->last_frame > TRAFFIC_GAP) {
         state->traffic_since = state->now;
+        state->next_tick = tick_at_or_after(state->now);
+    }
     state->last_frame = state->now;
     state->frames++;
-    uint32_t message = store_feed(&car->store, frame, state->now);
+    uint32_t message = store_hear(&car->store, frame, state->now);
     if (message == DBC_NONE)
         return;
     state->matched++;
+    if (!car->is_decoded[message])
+        return;
+    store_decode(&car->store, message, frame);
     if (car->feeds_cells[message])
         cells_take_frame(car, frame, message);
     sample_channels(car, message);

@@ -10,7 +10,7 @@
 
 #define CAR_TICK (50 * MILLISECOND)
 
-/* How much history to keep. */
+/* How much history to keep. A report also leaves signals that no role uses undecoded. */
 enum car_depth { DEPTH_CONSOLE, DEPTH_REPORT };
 
 struct car {
@@ -35,7 +35,7 @@ struct car {
     /* Which channels each message can change: those from uses[first_use[message]] on. */
     uint32_t *first_use;
     channel_id *uses;
-    bool *feeds_cells; /* by message */
+    bool *feeds_cells, *is_decoded; /* by message */
 };
 
 struct car *car_create(const struct profile *profile, enum car_depth depth);
@@ -44,6 +44,8 @@ void car_free(struct car *car);
 /* None of these allocates. Times are on the source's clock, and time never runs backward. */
 void car_feed(struct car *car, const struct frame *frame);
 void car_advance(struct car *car, int64_t time);
+/* For a log without timestamps: from now on, whatever rests on time stays unknown. */
+void car_distrust_times(struct car *car);
 /* At the end of a log: judges what is still under way. */
 void car_finish(struct car *car);
 /* Starts the checks, extremes and totals afresh, for a report on a part of a run. */
@@ -63,6 +65,8 @@ double car_value(const struct car *car, enum role role);
 double car_is_moving(const struct car *car);
 /* The contact where the car reports it, else the command. */
 const struct channel *car_relay(const struct car *car, size_t relay);
+/* The first relay in this role; a channel that is always unknown if there is none. */
+const struct channel *car_relay_in_role(const struct car *car, enum relay_role role);
 /* False for an element that the shorter loop of the charging cart leaves out. */
 bool car_loop_includes(const struct car *car, size_t element);
 /* The least insulation that the rules allow, or NAN. */

@@ -1,6 +1,7 @@
 /* Weak cells: each one's resistance, from how its voltage follows the pack current. */
 #include "base/bounds.h"
 #include "car/monitor.h"
+#include "car/statistics.h"
 
 #define RESTING_AMPS 5.0
 #define LEAST_VARIATION 4.0 /* amperes, as a standard deviation */
@@ -37,6 +38,7 @@ void cell_health_note(struct car *car, size_t cell, double v)
 static double estimate_ohms(const struct cell_health *sums, double *error)
 {
     double n = sums->n;
+    *error = 0;
     if (n < LEAST_SAMPLES)
         return 0;
     double ii = sums->ii - sums->i * sums->i / n, iq = sums->iq - sums->i * sums->q / n;
@@ -52,43 +54,19 @@ static double estimate_ohms(const struct cell_health *sums, double *error)
     return fmax(-covariation / variation, 0);
 }
 
-/* Hoare's selection: sorting every second would cost more than the rest of the monitors. */
-static float median_of(float *values, int count)
-{
-    int middle = count / 2;
-    for (int left = 0, right = count - 1; left < right;) {
-        float pivot = values[middle];
-        int low = left, high = right;
-        while (low <= high) {
-            while (values[low] < pivot)
-                low++;
-            while (pivot < values[high])
-                high--;
-            if (low <= high) {
-                float swapped = values[low];
-                values[low++] = values[high];
-                values[high--] = swapped;
-            }
-        }
-        left = high < middle ? low : left;
-        right = middle < low ? high : right;
-    }
-    return values[middle];
-}
-
 static void rank(struct car *car)
 {
     struct cells_state *cells = &car->state->cells;
     size_t count = car->profile->cells.counts[CELL_VOLTS];
-    float known[MAX_CELLS] = {0};
-    double errors[MAX_CELLS] = {0};
-    int known_count = 0;
+    float known[MAX_CELLS];
+    double errors[MAX_CELLS];
+    size_t known_count = 0;
     for (size_t i = 0; i < count; i++) {
         car->health[i].ohms = (float)estimate_ohms(&car->health[i], &errors[i]);
         if (car->health[i].ohms > 0)
             known[known_count++] = car->health[i].ohms;
     }
-    cells->median_ohms = known_count > (int)count / 2 ? median_of(known, known_count) : NAN;
+    cells->median_ohms = known_count > count / 2 ? median_of(known, known_count) : NAN;
     cells->weak_count = cells->weakest = 0;
     for (uint32_t i = 0; i < count; i++) {
         struct cell_health *health = &car->health[i];

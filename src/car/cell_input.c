@@ -40,7 +40,7 @@ void cells_take_frame(struct car *car, const struct frame *frame, uint32_t messa
             if (cell >= layout->counts[source->quantity] || !isfinite(value))
                 continue;
             struct reading *reading = &car->readings[source->quantity][cell];
-            cells_note(car, source->quantity, cell, value);
+            cells_note(car, source->quantity, cell, value, store->decoded[i].raw == 0);
             reading->expiry = source->index ? store_expiry_of_page(store, message, &reading->pace,
                                                                    source->index->frames)
                                             : store_expiry(store, signal);

@@ -64,9 +64,10 @@ static void judge_inside(struct car *car, enum check_id check,
     int decimals = check == CHECK_CELL_VOLTAGE ? 3 : 1;
     if (margin >= 0)
         car_judge(car,
-                  (struct observation){check, RESULT_PASS, worst->value,
-                                       by_lowest ? lowest : highest,
-                                       margin - 1e-9 * summary->highest_ever.value, worst->time},
+                  (struct observation){
+                      check, RESULT_PASS, worst->value, by_lowest ? lowest : highest,
+                      margin - 1e-9 * (summary->highest_ever.value - summary->lowest_ever.value),
+                      worst->time},
                   "from %.*f to %.*f %s", decimals, summary->lowest_ever.value, decimals,
                   summary->highest_ever.value, check_specs[check].unit);
 }

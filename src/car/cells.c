@@ -30,26 +30,38 @@ static struct reading_summary *summary_of(struct car *car, enum cell_quantity qu
     return quantity == CELL_VOLTS ? &car->state->cells.volts : &car->state->cells.celsius;
 }
 
+/* Whether a cell could read so. A BMS sends zeros for what it has not measured yet. */
+static bool is_real_voltage(struct car *car, const struct reading *reading, bool is_blank)
+{
+    struct limits limits = limits_of(car, CELL_VOLTS);
+    /* Modules of several cells read higher, so the top goes by the limit. */
+    double most =
+        isnan(limits.highest) ? fmax(5.5, 2 * car->state->cells.volts.mean) : 1.3 * limits.highest;
+    bool is_only_offset =
+        is_blank && !reading->was_real && reading->value <= fmax(limits.lowest, 2.5);
+    return reading->value >= LEAST_REAL_VOLTS && reading->value <= most && !is_only_offset;
+}
+
+/* Zero is a real temperature only on a pack that is that cold all over. */
+static bool is_real_temperature(struct car *car, const struct reading *reading, bool is_blank)
+{
+    double value = reading->value;
+    if (!reading->was_real && value <= 0 && (is_blank || value == 0))
+        return car->state->cells.celsius.mean <= value + 10 && value >= LEAST_REAL_CELSIUS;
+    return value >= LEAST_REAL_CELSIUS && value <= MOST_REAL_CELSIUS;
+}
+
 static enum reading_state classify(struct car *car, enum cell_quantity quantity,
-                                   const struct reading *reading)
+                                   const struct reading *reading, bool is_blank)
 {
     struct limits limits = limits_of(car, quantity);
-    double value = reading->value, mean = summary_of(car, quantity)->mean;
-    if (quantity == CELL_VOLTS) {
-        /* Modules of several cells read higher, so the top goes by the limit. */
-        double most = isnan(limits.highest) ? fmax(5.5, 2 * mean) : 1.3 * limits.highest;
-        if (value < LEAST_REAL_VOLTS || value > most)
-            return reading->was_real || (value > most && reading->pace.count > 2)
-                       ? READING_BROKEN
-                       : READING_NOT_READ;
-    } else if (value == 0 && !reading->was_real) {
-        /* Zero is a real temperature only on a pack that is that cold all over. */
-        if (mean > 10 || (isnan(mean) && car->state->now < 10 * SECOND))
-            return READING_NOT_READ;
-    } else if (value < LEAST_REAL_CELSIUS || value > MOST_REAL_CELSIUS) {
-        return reading->was_real ? READING_BROKEN : READING_NOT_READ;
+    if (!(quantity == CELL_VOLTS ? is_real_voltage : is_real_temperature)(car, reading, is_blank)) {
+        bool is_pinned = quantity == CELL_VOLTS && reading->value > 5 && reading->pace.count > 2;
+        return reading->was_real || is_pinned ? READING_BROKEN : READING_NOT_READ;
     }
-    return value < limits.lowest ? READING_LOW : value > limits.highest ? READING_HIGH : READING_OK;
+    if (reading->value < limits.lowest)
+        return READING_LOW;
+    return reading->value > limits.highest ? READING_HIGH : READING_OK;
 }
 
 /* With an open tap, two neighbours share their voltage unevenly: one far down, one as far up. */
@@ -79,29 +91,51 @@ static void note_extremes(struct reading_summary *summary, struct extreme sample
         summary->highest_ever = sample;
 }
 
+/* How far past its limits a value is. */
+static double excess(struct limits limits, double value)
+{
+    return fmax(limits.lowest - value, value - limits.highest);
+}
+
 static void judge_outside(struct car *car, enum cell_quantity quantity,
-                          const struct reading *reading, struct extreme sample,
-                          int64_t inside_again)
+                          const struct reading *reading, int64_t inside_again)
+{
+    static const char *const endings[] = {[RESULT_UNKNOWN] = ", for an unknown time",
+                                          [RESULT_PASS] = ", briefly",
+                                          [RESULT_FAIL] = ""};
+    struct limits limits = limits_of(car, quantity);
+    struct extreme worst = reading->worst_outside;
+    double allowed = car_rule(car, limits.check)->seconds;
+    double least = to_seconds(reading->outside_until - reading->outside_since);
+    double most = to_seconds(inside_again - reading->inside_until);
+    enum result result = RESULT_FAIL;
+    if (allowed > 0)
+        result = car->state->untimed ? RESULT_UNKNOWN : result_of_bounds(least, most, allowed);
+    if (result != RESULT_FAIL && inside_again == STILL_OUTSIDE)
+        return;
+    char name[32] = "a cell";
+    if (worst.cell)
+        text_format(name, sizeof name, "%s %u", quantity == CELL_VOLTS ? "cell" : "sensor",
+                    worst.cell);
+    double limit = worst.value < limits.lowest ? limits.lowest : limits.highest;
+    car_judge(car,
+              (struct observation){limits.check, result, worst.value, limit,
+                                   -excess(limits, worst.value), worst.time},
+              "%s at %.*f %s%s", name, quantity == CELL_VOLTS ? 3 : 1, worst.value,
+              check_specs[limits.check].unit, endings[result]);
+}
+
+static void note_outside(struct car *car, enum cell_quantity quantity, struct reading *reading,
+                         struct extreme sample)
 {
     struct limits limits = limits_of(car, quantity);
-    double allowed = car_rule(car, limits.check)->seconds;
-    double least = to_seconds(sample.time - reading->outside_since);
-    double most = to_seconds(inside_again - reading->inside_until);
-    double limit = sample.value < limits.lowest ? limits.lowest : limits.highest;
-    enum result result = allowed > 0 ? result_of_bounds(least, most, allowed) : RESULT_FAIL;
-    char name[32] = "a cell";
-    if (sample.cell)
-        text_format(name, sizeof name, "%s %u", quantity == CELL_VOLTS ? "cell" : "sensor",
-                    sample.cell);
-    if (result == RESULT_FAIL || inside_again != STILL_OUTSIDE)
-        car_judge(car,
-                  (struct observation){limits.check, result, sample.value, limit,
-                                       -fabs(sample.value - limit), sample.time},
-                  "%s at %.*f %s%s", name, quantity == CELL_VOLTS ? 3 : 1, sample.value,
-                  check_specs[limits.check].unit,
-                  result == RESULT_FAIL   ? ""
-                  : result == RESULT_PASS ? ", briefly"
-                                          : ", for an unknown time");
+    if (!reading->outside)
+        reading->outside_since = sample.time;
+    if (!reading->outside ||
+        excess(limits, sample.value) > excess(limits, reading->worst_outside.value))
+        reading->worst_outside = sample;
+    reading->outside_until = sample.time;
+    judge_outside(car, quantity, reading, STILL_OUTSIDE);
 }
 
 /* Counts a real sample. `number` is from 1, or 0 for a summary. */
@@ -112,18 +146,16 @@ static void accept(struct car *car, enum cell_quantity quantity, struct reading 
     bool outside = reading->state != READING_OK;
     note_extremes(summary_of(car, quantity), sample);
     if (!reading->was_real) {
-        reading->first = (float)reading->value;
-        reading->inside_until = outside ? NEVER : sample.time;
+        reading->first = reading->highest = (float)reading->value;
+        reading->inside_until = NEVER;
     }
     reading->was_real = true;
-    if (outside && !reading->outside)
-        reading->outside_since = sample.time;
+    reading->highest = GREATER(reading->highest, (float)reading->value);
     if (outside) {
-        reading->last_outside = sample;
-        judge_outside(car, quantity, reading, sample, STILL_OUTSIDE);
+        note_outside(car, quantity, reading, sample);
     } else {
         if (reading->outside)
-            judge_outside(car, quantity, reading, reading->last_outside, sample.time);
+            judge_outside(car, quantity, reading, sample.time);
         reading->inside_until = sample.time;
     }
     reading->outside = outside;
@@ -141,7 +173,8 @@ static void settle(struct car *car, size_t cell)
         accept(car, CELL_VOLTS, reading, (uint32_t)cell + 1);
 }
 
-void cells_note(struct car *car, enum cell_quantity quantity, uint32_t cell, double value)
+void cells_note(struct car *car, enum cell_quantity quantity, uint32_t cell, double value,
+                bool is_blank)
 {
     struct reading *reading = &car->readings[quantity][cell];
     if (reading->pending)
@@ -149,7 +182,8 @@ void cells_note(struct car *car, enum cell_quantity quantity, uint32_t cell, dou
     pace_note(&reading->pace, car->state->now);
     reading->value = value;
     bool was_broken = reading->state == READING_BROKEN;
-    reading->state = quantity == CELL_BALANCING ? READING_OK : classify(car, quantity, reading);
+    reading->state =
+        quantity == CELL_BALANCING ? READING_OK : classify(car, quantity, reading, is_blank);
     if (reading->state < READING_LOW || quantity == CELL_BALANCING)
         return;
     /* A voltage past a limit is judged once its neighbour in the sweep has been heard too. */
@@ -171,7 +205,7 @@ static void step(struct car *car)
         pace_note(&reading->pace, car->state->now);
         reading->value = car->channels[roles[i]].value;
         reading->expiry = car->channels[roles[i]].expiry;
-        reading->state = classify(car, quantity, reading);
+        reading->state = classify(car, quantity, reading, false);
         if (reading->state >= READING_LOW)
             accept(car, quantity, reading, 0);
     }
@@ -211,7 +245,7 @@ static void judge_open_spells(struct car *car, enum cell_quantity quantity,
 {
     for (size_t i = 0; i < count; i++)
         if (readings[i].outside)
-            judge_outside(car, quantity, &readings[i], readings[i].last_outside, NO_END_SEEN);
+            judge_outside(car, quantity, &readings[i], NO_END_SEEN);
 }
 
 static void finish(struct car *car)

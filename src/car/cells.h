@@ -25,9 +25,10 @@ struct reading {
     struct pace pace;
     int64_t expiry;
     int64_t outside_since, inside_until; /* of the present spell past a limit */
-    struct extreme last_outside;
+    int64_t outside_until;
+    struct extreme worst_outside;
     double value;
-    float first;              /* the first real value */
+    float first, highest;     /* of its real values */
     enum reading_state state; /* as of the last sample; see reading_state() */
     bool was_real, pending, outside;
 };

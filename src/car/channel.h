@@ -5,6 +5,8 @@
 #include <stdbool.h>
 #include <stdint.h>
 
+#include "base/clock.h"
+
 struct channel {
     double value;      /* NAN while stale or never seen */
     double last_known; /* NAN until first known */
@@ -32,4 +34,10 @@ static inline bool is_false(const struct channel *channel)
 static inline bool is_known(const struct channel *channel)
 {
     return !isnan(channel->value);
+}
+
+/* Whether it is known when the condition last changed: it did not do so during a stale spell. */
+static inline bool is_sharp(const struct channel *channel)
+{
+    return channel->changed - channel->held_until <= SECOND;
 }

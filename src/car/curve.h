@@ -19,11 +19,15 @@ struct curve {
 
 void curve_add(struct curve *curve, double time, double volts);
 
+/* NAN of no points. */
+double median_volts(const struct point *points, size_t count);
+
 /* volts = level + (first - level) * exp(-(time - origin) / tau) */
 struct rc_fit {
     double level, first, origin, tau;
     double squares; /* the sum of squared residuals */
     size_t count;   /* of the points that it rests on */
+    bool level_is_free;
 };
 
 /*
@@ -38,3 +42,15 @@ size_t rc_drop_outliers(struct point *points, size_t count, double level, double
 double rc_volts_at(const struct rc_fit *fit, double time);
 /* NAN if it never gets there. */
 double rc_time_of(const struct rc_fit *fit, double volts);
+
+enum { RC_HEIGHT, RC_LOG_TAU, RC_LEVEL, RC_UNKNOWNS };
+
+/* How far a fit can be trusted: the covariance of its unknowns, under one volt of noise. */
+struct rc_doubt {
+    double covariance[RC_UNKNOWNS][RC_UNKNOWNS];
+};
+
+/* `points` are those that the fit rests on. */
+struct rc_doubt rc_doubt(const struct rc_fit *fit, const struct point *points);
+/* Of the fitted voltage at a time, under one volt of noise. */
+double rc_variance_at(const struct rc_fit *fit, const struct rc_doubt *doubt, double time);

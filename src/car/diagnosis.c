@@ -55,7 +55,8 @@ static void diagnose(struct car *car)
     struct diagnosis top = {0}, each = {.since = car->state->now};
     for (size_t i = 0; i < symptom_count; i++) {
         each.id = symptoms[i].id;
-        each.severity = symptoms[i].look(car, each.text);
+        bool is_blind = symptoms[i].needs_times && car->state->untimed;
+        each.severity = is_blind ? SEVERITY_GOOD : symptoms[i].look(car, each.text);
         follow_problem(car, i, &each);
         if (each.severity != SEVERITY_GOOD && !top.id)
             top = each;
@@ -69,6 +70,14 @@ static void diagnose(struct car *car)
     car->state->diagnosis = top;
     car->state->diagnosed_events = car->state->events.total;
     car->state->diagnosed_loop = car->state->loop.since;
+}
+
+void diagnosis_refresh(struct car *car)
+{
+    struct diagnosis *diagnosis = &car->state->diagnosis;
+    for (size_t i = 0; i < symptom_count; i++)
+        if (symptoms[i].id == diagnosis->id)
+            symptoms[i].look(car, diagnosis->text);
 }
 
 /* News does not wait for the next tick. */

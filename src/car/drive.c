@@ -14,26 +14,35 @@ double car_is_moving(const struct car *car)
     return isnan(speed) && isnan(rpm) ? NAN : 0;
 }
 
-static void judge_sequence(struct car *car)
+/* What was missing when the car became ready, or NULL. */
+static const char *find_lack(const struct car *car)
 {
     const struct drive_state *drive = &car->state->drive;
-    const struct channel *active = &car->channels[ROLE_ACTIVE];
-    int64_t now = car->state->now;
-    bool knows_brake = is_known(&car->channels[ROLE_BRAKING]);
-    const char *lack =
-        is_false(active)                                       ? "the TS active"
-        : knows_brake && now - drive->braked > SEQUENCE_WINDOW ? "the brake"
-        : is_known(&car->channels[ROLE_READY_BUTTON]) && now - drive->pressed > SEQUENCE_WINDOW
-            ? "the button"
-            : NULL;
-    enum result result = lack                              ? RESULT_FAIL
-                         : knows_brake && is_known(active) ? RESULT_PASS
-                                                           : RESULT_UNKNOWN;
-    car_judge(car, (struct observation){CHECK_READY_SEQUENCE, result, NAN, NAN, 0, now}, "%s%s",
-              lack                    ? "ready to drive without "
-              : result == RESULT_PASS ? "ready with the TS active and the brake held"
-                                      : "the brake or the TS state was not known",
-              lack ? lack : "");
+    int64_t earliest = car->channels[ROLE_READY].held_until - SEQUENCE_WINDOW;
+    if (is_false(&car->channels[ROLE_ACTIVE]))
+        return "the TS active";
+    if (is_known(&car->channels[ROLE_BRAKING]) && drive->braked < earliest)
+        return "the brake";
+    if (is_known(&car->channels[ROLE_READY_BUTTON]) && drive->pressed < earliest)
+        return "the button";
+    return NULL;
+}
+
+static void judge_sequence(struct car *car)
+{
+    struct observation seen = {CHECK_READY_SEQUENCE, RESULT_UNKNOWN, NAN, NAN, 0, car->state->now};
+    const char *lack = find_lack(car);
+    if (!is_sharp(&car->channels[ROLE_READY])) {
+        car_judge(car, seen, "it became ready while it was not heard");
+    } else if (lack) {
+        seen.result = RESULT_FAIL;
+        car_judge(car, seen, "ready to drive without %s", lack);
+    } else if (is_known(&car->channels[ROLE_BRAKING]) && is_known(&car->channels[ROLE_ACTIVE])) {
+        seen.result = RESULT_PASS;
+        car_judge(car, seen, "ready with the TS active and the brake held");
+    } else {
+        car_judge(car, seen, "the brake or the TS state was not known");
+    }
 }
 
 static void judge_sound(struct car *car, double seconds, double error)
@@ -108,7 +117,7 @@ static void step(struct car *car)
         drive->pressed = now;
     if (car->channels[ROLE_READY].rose) {
         drive->ready = now;
-        drive->awaits_sound = true;
+        drive->awaits_sound = is_sharp(&car->channels[ROLE_READY]);
         car_log(car, now, EVENT_TS, SEVERITY_NOTE, "Ready to drive");
         judge_sequence(car);
     }

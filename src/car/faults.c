@@ -8,9 +8,7 @@
 static struct fault_record *record_of(struct car *car, const struct fault_state *fault)
 {
     const struct ring *ring = &car->state->fault_records;
-    return ring->total - fault->record <= ring->capacity
-               ? &car->fault_records[fault->record % ring->capacity]
-               : NULL;
+    return fault->record >= ring->lost ? &car->fault_records[fault->record % ring->capacity] : NULL;
 }
 
 static void begin_fault(struct car *car, size_t index)
@@ -18,6 +16,7 @@ static void begin_fault(struct car *car, size_t index)
     struct car_state *state = car->state;
     struct fault_state *fault = &state->faults[index];
     fault->since = state->now;
+    fault->stopped_car = car->profile->faults[index].fatal;
     fault->cause_gone = fault->cleared = fault->unheld_since = NEVER;
     fault->record = state->fault_records.total;
     car->fault_records[ring_push(&state->fault_records)] = (struct fault_record){
@@ -35,16 +34,15 @@ static void judge_release(struct car *car, size_t index)
     if (!spec->latched || spec->reset == RESET_SELF || !car->state->loop.armed ||
         car->state->traffic_since > active->held_until)
         return;
-    double held = to_seconds(car->state->now - active->changed);
-    bool at_once = car->state->now - active->changed < QUICKEST_RESET;
-    /* A cause that the car reports through the latch itself goes with the reset. */
-    if (at_once && fault->was_latched)
-        return;
-    car_judge(car,
-              (struct observation){CHECK_LATCH_HELD, at_once ? RESULT_FAIL : RESULT_PASS, held, NAN,
-                                   held, fault->since},
-              at_once ? "%s cleared by itself with its cause" : "%s held after its cause had gone",
-              spec->name);
+    struct observation seen = {CHECK_LATCH_HELD, RESULT_PASS, 0, NAN, 0, fault->since};
+    seen.measured = seen.margin = to_seconds(car->state->now - active->changed);
+    if (car->state->now - active->changed >= QUICKEST_RESET) {
+        car_judge(car, seen, "%s held after its cause had gone", spec->name);
+    } else if (!fault->was_latched) {
+        /* Otherwise the car reports the cause through the latch, and both go with the reset. */
+        seen.result = RESULT_FAIL;
+        car_judge(car, seen, "%s cleared by itself with its cause", spec->name);
+    }
 }
 
 static void end_fault(struct car *car, size_t index)
@@ -88,35 +86,51 @@ static void set_fault(struct car *car, size_t index, bool present, bool latched)
         end_fault(car, index);
 }
 
+static void release(struct car *car, size_t index)
+{
+    const struct fault_state *fault = &car->state->faults[index];
+    if (!car->profile->faults[index].latched && fault->latched && fault->known && !fault->present)
+        set_fault(car, index, false, false);
+}
+
 void faults_release(struct car *car)
 {
-    for (size_t i = 0; i < car->profile->fault_count; i++) {
-        const struct fault_state *fault = &car->state->faults[i];
-        if (!car->profile->faults[i].latched && fault->latched && fault->known && !fault->present)
-            set_fault(car, i, false, false);
-    }
+    for (size_t i = 0; i < car->profile->fault_count; i++)
+        release(car, i);
+}
+
+/* The car's own latch where it has one, else the console's. */
+static bool is_latched(const struct car *car, size_t index, bool present)
+{
+    const struct fault_spec *spec = &car->profile->faults[index];
+    if (spec->latched)
+        return fabs(car->channels[spec->latched].last_known) > 0;
+    return spec->reset != RESET_SELF &&
+           (car->state->faults[index].latched || (present && car->state->loop.armed));
 }
 
 static void step(struct car *car)
 {
+    const struct channel *contactors = &car->channels[ROLE_ACTIVE];
+    bool stops = contactors->fell || car->state->loop.status == LOOP_OPEN;
+    bool starts = car->channels[ROLE_PRECHARGING].rose ||
+                  (contactors->rose && (car->state->precharge.phase < PHASE_RISING ||
+                                        !profile_has(car->profile, ROLE_PRECHARGING)));
     for (size_t i = 0; i < car->profile->fault_count; i++) {
         const struct fault_spec *spec = &car->profile->faults[i];
         struct fault_state *fault = &car->state->faults[i];
         const struct channel *active = &car->channels[spec->active];
-        const struct channel *latch = &car->channels[spec->latched];
         /* A fault that has gone stale stands as it was last seen. */
-        bool present = fabs(active->last_known) > 0;
-        bool latched = spec->latched ? fabs(latch->last_known) > 0
-                                     : spec->reset != RESET_SELF &&
-                                           (fault->latched || (present && car->state->loop.armed));
-        fault->known = is_known(active) && (!spec->latched || is_known(latch));
+        bool present = fabs(active->last_known) > 0, latched = is_latched(car, i, present);
+        fault->known =
+            is_known(active) && (!spec->latched || is_known(&car->channels[spec->latched]));
         fault->rose = false;
         if (present != fault->present || latched != fault->latched)
             set_fault(car, i, present, latched);
+        fault->stopped_car |= present && stops;
+        if (starts && fault->stopped_car)
+            release(car, i);
     }
-    /* A car that starts up again has been reset. */
-    if (car->channels[ROLE_PRECHARGING].rose || car->channels[ROLE_ACTIVE].rose)
-        faults_release(car);
 }
 
 static void judge_hold(struct car *car, size_t index)

@@ -27,19 +27,18 @@ static void watch(struct car *car, size_t index)
     struct heartbeat_state *beat = &state->heartbeats[index];
     const struct pace *pace = &car->store.messages[spec->message];
     int64_t limit = car_heartbeat_limit(car, index);
-    set_status(car, index,
-               !pace->count                      ? BEAT_NEVER_HEARD
-               : state->now - pace->seen > limit ? BEAT_SILENT
-                                                 : BEAT_ALIVE);
+    if (!pace->count)
+        return;
+    set_status(car, index, state->now - pace->seen > limit ? BEAT_SILENT : BEAT_ALIVE);
     int64_t silence = state->last_frame - GREATER(pace->seen, state->traffic_since);
-    if (!pace->count || is_true(&car->channels[ROLE_CHARGER_CONNECTED]))
+    if (state->untimed || is_true(&car->channels[ROLE_CHARGER_CONNECTED]))
         return;
     if (silence > limit && !beat->lost) {
         beat->lost = true;
         car_log(car, state->now, EVENT_ALARM, spec->critical ? SEVERITY_ALARM : SEVERITY_WARNING,
                 "%s fell silent", spec->name);
     }
-    if (spec->critical)
+    if (spec->critical && (pace->count > 1 || silence > limit))
         car_judge(car,
                   (struct observation){CHECK_HEARTBEATS,
                                        silence > limit ? RESULT_FAIL : RESULT_PASS,

@@ -64,7 +64,8 @@ void car_judge(struct car *car, struct observation seen, const char *format, ...
 {
     struct finding *finding = &car->state->findings[seen.check];
     int worse = finding->judged ? gravity(seen.result) - gravity(finding->result) : 1;
-    if (!car_rule(car, seen.check)->applies || worse < 0 ||
+    bool is_blind = car->state->untimed && !check_specs[seen.check].is_timeless;
+    if (!car_rule(car, seen.check)->applies || is_blind || worse < 0 ||
         (worse == 0 && !(seen.margin < finding->margin)))
         return;
     *finding = (struct finding){.judged = true,
@@ -87,19 +88,19 @@ void car_judge(struct car *car, struct observation seen, const char *format, ...
 struct precharge *car_last_precharge(const struct car *car)
 {
     const struct ring *ring = &car->state->precharges;
-    return ring->total ? &car->precharges[ring_slot(ring, ring_kept(ring) - 1)] : NULL;
+    return ring_kept(ring) ? &car->precharges[ring_slot(ring, ring_kept(ring) - 1)] : NULL;
 }
 
 struct discharge *car_last_discharge(const struct car *car)
 {
     const struct ring *ring = &car->state->discharges;
-    return ring->total ? &car->discharges[ring_slot(ring, ring_kept(ring) - 1)] : NULL;
+    return ring_kept(ring) ? &car->discharges[ring_slot(ring, ring_kept(ring) - 1)] : NULL;
 }
 
 struct trip *car_last_trip(const struct car *car)
 {
     const struct ring *ring = &car->state->trips;
-    return ring->total ? &car->trips[ring_slot(ring, ring_kept(ring) - 1)] : NULL;
+    return ring_kept(ring) ? &car->trips[ring_slot(ring, ring_kept(ring) - 1)] : NULL;
 }
 
 void car_forget_findings(struct car *car)
@@ -114,5 +115,13 @@ void car_forget_findings(struct car *car)
     state->cells.celsius.lowest_ever = state->cells.celsius.highest_ever = none;
     state->cells.widest_spread = state->cells.most_rise = none;
     state->power.used_kwh = state->power.regenerated_kwh = 0;
-    state->power.peak_kilowatts = NAN;
+    state->power.peak_kilowatts = state->power.power.highest = state->power.current.highest = NAN;
+}
+
+void car_distrust_times(struct car *car)
+{
+    car->state->untimed = true;
+    for (enum check_id check = 0; check < CHECK_COUNT; check++)
+        if (!check_specs[check].is_timeless)
+            car->state->findings[check] = (struct finding){0};
 }

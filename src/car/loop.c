@@ -3,6 +3,8 @@
 
 /* At power-up a loop can read closed for a moment before the self-test begins. */
 #define ARMING_TIME (200 * MILLISECOND)
+#define UNTIMED_ARMING_TIME (3 * MILLISECOND) /* that many frames */
+#define LONGEST_SELF_TEST (10 * SECOND)
 
 bool car_loop_includes(const struct car *car, size_t element)
 {
@@ -36,19 +38,31 @@ static enum loop_status read_loop(const struct car *car, int *open_at)
     return is_true(whole) || all_closed ? LOOP_CLOSED : LOOP_UNKNOWN;
 }
 
+/* A fault that is never heard, or never goes, must not keep the others from counting. */
+static bool faults_have_cleared(const struct car *car)
+{
+    int64_t traffic = car->state->last_frame - car->state->traffic_since;
+    for (size_t i = 0; i < car->profile->fault_count; i++) {
+        const struct fault_state *fault = &car->state->faults[i];
+        if ((fault->present && traffic < LONGEST_SELF_TEST) ||
+            (!fault->known && traffic < 2 * SECOND))
+            return false;
+    }
+    return car->profile->fault_count > 0;
+}
+
 /* Without a loop to watch, the self-test is over once every fault has been seen clear. */
 static bool is_past_self_test(const struct car *car)
 {
     const struct profile *profile = car->profile;
     const struct loop_state *loop = &car->state->loop;
-    bool running = is_true(&car->channels[ROLE_ACTIVE]) || car->state->tractive.volts >= SAFE_VOLTS;
+    int64_t arming = car->state->untimed ? UNTIMED_ARMING_TIME : ARMING_TIME;
+    bool is_high = car->state->tractive.volts >= SAFE_VOLTS;
+    if (is_true(&car->channels[ROLE_ACTIVE]) && loop->status != LOOP_OPEN)
+        return true;
     if (profile->loop_count || profile_has(profile, ROLE_LOOP_CLOSED))
-        return loop->status == LOOP_CLOSED &&
-               (running || car->state->now - loop->since >= ARMING_TIME);
-    for (size_t i = 0; i < profile->fault_count && !running; i++)
-        if (!car->state->faults[i].known || car->state->faults[i].present)
-            return false;
-    return running || (profile->fault_count && car->state->now >= ARMING_TIME);
+        return loop->status == LOOP_CLOSED && (is_high || car->state->now - loop->since >= arming);
+    return is_high || (car->state->now >= arming && faults_have_cleared(car));
 }
 
 /* Counted against the first element alone: those behind it only lost their supply. */

@@ -21,12 +21,17 @@ extern const struct monitor monitor_tractive, monitor_faults, monitor_loop, moni
     monitor_cell_health, monitor_diagnosis;
 
 void cells_take_frame(struct car *car, const struct frame *frame, uint32_t message);
-void cells_note(struct car *car, enum cell_quantity quantity, uint32_t cell, double value);
+/* `is_blank`: every bit of the signal is zero. */
+void cells_note(struct car *car, enum cell_quantity quantity, uint32_t cell, double value,
+                bool is_blank);
 void cells_sum_up(struct car *car);
 /* A check cannot pass for cells that were never measured. */
 void cells_judge_gaps(struct car *car);
 void cell_health_note(struct car *car, size_t cell, double v);
 void faults_release(struct car *car);
+void precharge_conclude(struct car *car);
+/* Brings the times in the diagnosis up to date, and changes nothing else. */
+void diagnosis_refresh(struct car *car);
 
 /* The trip that is being followed: see loop.c and trip.c. */
 void trip_begin(struct car *car);
@@ -37,8 +42,7 @@ void trip_remember_values(struct car *car);
 void car_log(struct car *car, int64_t time, enum event_kind kind, enum severity severity,
              const char *format, ...) PRINTF_LIKE(5);
 
-/* One observation for a check. The worst is kept: a failure, else a doubt, else the least margin.
- */
+/* For a check. The worst is kept: a failure, else a doubt, else the least margin. */
 struct observation {
     enum check_id check;
     enum result result;
@@ -52,7 +56,9 @@ void car_judge(struct car *car, struct observation observation, const char *form
 /* Against an upper limit, for a value that the sampling only bounds. */
 static inline enum result result_of_bounds(double least, double most, double limit)
 {
-    return least > limit ? RESULT_FAIL : most <= limit ? RESULT_PASS : RESULT_UNKNOWN;
+    if (least > limit)
+        return RESULT_FAIL;
+    return most <= limit ? RESULT_PASS : RESULT_UNKNOWN;
 }
 
 /* Starts or ends a spell, and returns whether it started. */
@@ -60,9 +66,17 @@ static inline bool spell_update(struct spell *spell, bool on, int64_t now)
 {
     bool starts = on && !spell->on;
     if (starts)
-        *spell = (struct spell){.on = true, .since = now, .not_before = now};
+        *spell = (struct spell){.on = true, .since = now, .not_before = now, .unanswered = now};
     spell->on = on;
     return starts;
+}
+
+/* The last moment at which a channel is known to have had its value. */
+static inline int64_t car_known_until(const struct car *car, const struct channel *channel)
+{
+    bool is_timely =
+        !channel->samples || car->profile->freshness.messages[channel->message].on_change;
+    return is_timely ? car->state->now : channel->sampled;
 }
 
 static inline const struct rule *car_rule(const struct car *car, enum check_id check)

@@ -1,105 +1,99 @@
 /* Follows each start-up: when it begins and ends, and the bus voltage in between. */
 #include "car/monitor.h"
-#include "car/words.h"
 
 #define SETTLE_TIME (500 * MILLISECOND)
+#define LONGEST_SETTLE (2500 * MILLISECOND)
 #define ANALYSIS_PERIOD (100 * MILLISECOND)
-#define LONGEST_INFERRED (15 * SECOND)
-
-static const struct channel *relay_in_role(const struct car *car, enum relay_role role)
-{
-    for (size_t i = 0; i < car->profile->relay_count; i++)
-        if (car->profile->relays[i].role == role)
-            return car_relay(car, i);
-    return &car->channels[ROLE_NONE];
-}
+#define LONGEST_INFERRED (60 * SECOND)
 
 static const struct channel *precharging(const struct car *car)
 {
     return profile_has(car->profile, ROLE_PRECHARGING) ? &car->channels[ROLE_PRECHARGING]
-                                                       : relay_in_role(car, RELAY_PRECHARGE);
+                                                       : car_relay_in_role(car, RELAY_PRECHARGE);
+}
+
+/* Unlike `rose`, this holds for the first sample too. */
+static bool became_true(const struct channel *channel)
+{
+    return channel->is_new && is_true(channel) && channel->samples_since_change == 1;
 }
 
 /* Whichever tells that the main contactor has closed in this step, or NULL. */
-static const struct channel *closing(const struct car *car)
+static const struct channel *closing(const struct car *car, const struct precharge *precharge)
 {
     const struct channel *active = &car->channels[ROLE_ACTIVE];
-    const struct channel *positive = relay_in_role(car, RELAY_POSITIVE);
-    bool is_last = !is_false(relay_in_role(car, RELAY_NEGATIVE));
-    return is_true(active) && active->changed == car->state->now && active->is_new ? active
-           : positive->rose && is_last && car->state->precharge.phase >= PHASE_RISING &&
-                   car->state->now > car_last_precharge(car)->start + CAUSE_WINDOW
-               ? positive
-               : NULL;
+    const struct channel *positive = car_relay_in_role(car, RELAY_POSITIVE);
+    if (became_true(active))
+        return active;
+    bool is_last =
+        is_true(car_relay_in_role(car, RELAY_NEGATIVE)) || !profile_has(car->profile, ROLE_ACTIVE);
+    bool is_later = car->state->now > precharge->start + CAUSE_WINDOW;
+    return positive->rose && is_last && is_later ? positive : NULL;
 }
 
-static struct precharge *begin(struct car *car, int64_t start)
+/* A share of the pack voltage, or of a small pack's where it is not known. */
+static double share_of_pack(const struct car *car, double share)
+{
+    double pack = car->channels[ROLE_PACK_VOLTAGE].value;
+    return share * (pack > 1 ? pack : 2 * SAFE_VOLTS);
+}
+
+/* A mean that passes over a stray reading, and starts again once an idle sensor wakes up. */
+static void note_pack(struct precharge_state *state, struct precharge *precharge, double volts)
+{
+    bool is_stray = fabs(volts - precharge->pack_volts) > 0.1 * precharge->pack_volts;
+    if (!(volts > 1) || (is_stray && ++state->pack_strays <= state->pack_count))
+        return;
+    if (is_stray)
+        state->pack_sum = state->pack_count = state->pack_strays = 0;
+    state->pack_sum += volts;
+    precharge->pack_volts = state->pack_sum / ++state->pack_count;
+}
+
+static void note_relays(const struct car *car, struct precharge *precharge)
+{
+    float time = (float)to_seconds(car->state->now - precharge->start);
+    for (size_t i = 0; i < car->profile->relay_count; i++) {
+        const struct channel *relay = car_relay(car, i);
+        if ((relay->rose || relay->fell) && precharge->move_count < COUNT_OF(precharge->moves))
+            precharge->moves[precharge->move_count++] =
+                (struct relay_move){time, (uint8_t)i, relay->rose};
+    }
+}
+
+static struct precharge *open_record(struct car *car, int64_t start, double start_volts)
 {
     struct precharge_state *state = &car->state->precharge;
     struct precharge *precharge = &car->precharges[ring_push(&car->state->precharges)];
-    const struct channel *bus = &car->channels[ROLE_BUS_VOLTAGE];
-    *precharge = (struct precharge){
-        .start = start,
-        .running = true,
-        .open_until = NAN,
-        .pack_volts = car->channels[ROLE_PACK_VOLTAGE].value,
-        .start_volts = is_known(bus) ? fmin(bus->value, state->earlier_volts) : NAN,
-    };
+    *precharge = (struct precharge){.start = start,
+                                    .running = true,
+                                    .seconds = to_seconds(car->state->now - start),
+                                    .open_until = NAN,
+                                    .closed_at = NAN,
+                                    .pack_volts = NAN,
+                                    .start_volts = start_volts};
     state->phase = PHASE_RISING;
-    state->warned = false;
-    state->pack_sum = state->pack_count = 0;
+    state->warned = state->inferred = false;
+    state->pack_sum = state->pack_count = state->pack_strays = 0;
+    state->highest_volts = start_volts;
+    state->last_gain = car->state->now;
+    note_pack(state, precharge, car->channels[ROLE_PACK_VOLTAGE].value);
     precharge_analyse(precharge, car->profile);
     return precharge;
 }
 
-static void judge(struct car *car, const struct precharge *precharge)
+/* Begins where the bus left its rest, which may be before now but not before `earliest`. */
+static struct precharge *begin(struct car *car, int64_t earliest, double rest)
 {
-    double target = car_rule(car, CHECK_PRECHARGE_LEVEL)->limit;
-    char text[96];
-    precharge_describe(precharge, car->profile, text, sizeof text);
-    if (precharge->closed) {
-        enum result result =
-            result_of_bounds(-precharge->reached_most, -precharge->reached_least, -target);
-        car_judge(car,
-                  (struct observation){CHECK_PRECHARGE_LEVEL, result, precharge->reached, target,
-                                       precharge->reached, precharge->start},
-                  isnan(precharge->reached) ? "too few bus voltage samples"
-                                            : "closed between %.1f and %.1f %%",
-                  100 * fmax(precharge->reached_least, 0), 100 * fmin(precharge->reached_most, 1));
-    }
-    bool bad = precharge->verdict >= VERDICT_NO_RISE;
-    if (bad || precharge->verdict == VERDICT_OK)
-        car_judge(car,
-                  (struct observation){CHECK_PRECHARGE_CURVE, bad ? RESULT_FAIL : RESULT_PASS,
-                                       precharge->fit.tau, precharge_expected_tau(car->profile), 0,
-                                       precharge->start},
-                  "%s", text);
-    car_log(car, precharge->start + from_seconds(precharge->seconds), EVENT_PRECHARGE,
-            bad                                ? SEVERITY_ALARM
-            : precharge->verdict == VERDICT_OK ? SEVERITY_GOOD
-                                               : SEVERITY_NOTE,
-            "Precharge %s", text);
-}
-
-/* Where the profile does not say when the contactors are closed, a bus that stays up does. */
-static bool seems_closed(const struct car *car, const struct precharge *precharge)
-{
-    const struct curve *curve = &precharge->curve;
-    double pack = isnan(precharge->pack_volts) ? SAFE_VOLTS : precharge->pack_volts;
-    return !is_known(&car->channels[ROLE_ACTIVE]) &&
-           !is_known(relay_in_role(car, RELAY_POSITIVE)) && curve->count &&
-           curve->points[curve->count - 1].volts > 0.95 * pack &&
-           curve->points[curve->count - 1].time > precharge->seconds + to_seconds(SETTLE_TIME) / 2;
-}
-
-static void conclude(struct car *car)
-{
-    struct precharge *precharge = car_last_precharge(car);
-    precharge->closed = precharge->closed || seems_closed(car, precharge);
-    precharge->running = false;
-    precharge_analyse(precharge, car->profile);
-    car->state->precharge.phase = PHASE_IDLE;
-    judge(car, precharge);
+    const struct bus_history *history = &car->state->precharge.history;
+    double flat = rest + share_of_pack(car, 0.03);
+    bool has_left = car->channels[ROLE_BUS_VOLTAGE].value > flat;
+    int64_t start =
+        has_left ? GREATER(bus_history_last_under(history, flat), earliest) : car->state->now;
+    struct precharge *precharge = open_record(car, start, rest);
+    bus_history_copy(history, start, &precharge->curve);
+    note_relays(car, precharge);
+    return precharge;
 }
 
 static void stop_rising(struct car *car, struct precharge *precharge, const struct channel *sign)
@@ -107,9 +101,101 @@ static void stop_rising(struct car *car, struct precharge *precharge, const stru
     struct precharge_state *state = &car->state->precharge;
     state->phase = PHASE_SETTLING;
     state->ended = car->state->now;
+    state->samples_at_end = car->channels[ROLE_BUS_VOLTAGE].samples;
     precharge->seconds = to_seconds(state->ended - precharge->start);
     precharge->open_until =
-        sign ? to_seconds(sign->held_until - precharge->start) : precharge->seconds;
+        sign ? fmax(to_seconds(sign->held_until - precharge->start), 0) : precharge->seconds;
+}
+
+static void note_closing(struct car *car, struct precharge *precharge, const struct channel *sign)
+{
+    struct precharge_state *state = &car->state->precharge;
+    if (state->phase == PHASE_RISING)
+        stop_rising(car, precharge, sign);
+    state->ended = car->state->now;
+    state->samples_at_end = car->channels[ROLE_BUS_VOLTAGE].samples;
+    precharge->closed = true;
+    precharge->closed_at = to_seconds(state->ended - precharge->start);
+}
+
+static void begin_by_flag(struct car *car, const struct channel *flag)
+{
+    const struct bus_history *history = &car->state->precharge.history;
+    int64_t now = car->state->now;
+    int64_t earliest = GREATER(flag->held_until, now - SECOND) - CAUSE_WINDOW;
+    double rest = fmin(bus_history_level(history, earliest, 5), bus_history_level(history, now, 3));
+    int64_t start = begin(car, GREATER(earliest, 0), rest)->start;
+    car_log(car, start, EVENT_PRECHARGE, SEVERITY_NOTE, "Precharge started");
+}
+
+/* With no flag to go by: the bus has left a low level, and the TS is not active. */
+static bool has_left_rest(const struct car *car)
+{
+    const struct precharge_state *state = &car->state->precharge;
+    const struct channel *bus = &car->channels[ROLE_BUS_VOLTAGE];
+    return bus->is_new && !is_true(&car->channels[ROLE_ACTIVE]) &&
+           state->resting_volts < share_of_pack(car, 0.6) &&
+           bus_history_lowest(&state->history, 2) > state->resting_volts + share_of_pack(car, 0.12);
+}
+
+static void note_rest(struct car *car)
+{
+    struct precharge_state *state = &car->state->precharge;
+    const struct channel *bus = &car->channels[ROLE_BUS_VOLTAGE];
+    if (!is_known(bus) || is_true(&car->channels[ROLE_ACTIVE]))
+        state->resting_volts = NAN;
+    else if (bus->is_new && !(bus->value >= state->resting_volts))
+        state->resting_volts =
+            fmin(state->resting_volts, bus_history_level(&state->history, car->state->now, 7));
+}
+
+/* Asked for, but no current was seen to flow. */
+static void end_request(struct car *car, bool closed)
+{
+    struct precharge *precharge = open_record(car, car->state->precharge.requested, NAN);
+    stop_rising(car, precharge, NULL);
+    precharge->closed = closed;
+    precharge->never_began = true;
+}
+
+/* The contactors have closed with no precharge in sight: it was too short to see, or left out. */
+static void close_unannounced(struct car *car)
+{
+    const struct channel *active = &car->channels[ROLE_ACTIVE];
+    struct precharge_state *state = &car->state->precharge;
+    int64_t earliest = GREATER(active->held_until, car->state->now - SECOND) - SECOND / 2;
+    double rest = bus_history_level(&state->history, earliest, 5);
+    if (rest < share_of_pack(car, 0.5) && is_sharp(active) &&
+        !is_true(&car->channels[ROLE_CHARGER_CONNECTED])) {
+        struct precharge *precharge = open_record(car, earliest, rest);
+        bus_history_copy(&state->history, earliest, &precharge->curve);
+        precharge->unannounced = true;
+        note_closing(car, precharge, active);
+    } else if (state->phase == PHASE_REQUESTED) {
+        end_request(car, true);
+    }
+}
+
+static void look_for_start(struct car *car)
+{
+    struct precharge_state *state = &car->state->precharge;
+    const struct channel *requested = &car->channels[ROLE_REQUESTED], *flag = precharging(car);
+    const struct channel *active = &car->channels[ROLE_ACTIVE];
+    if (became_true(flag) && !is_true(active)) {
+        begin_by_flag(car, flag);
+    } else if (active->rose) {
+        close_unannounced(car);
+    } else if (!is_known(flag) && has_left_rest(car)) {
+        begin(car, car->state->now - 10 * SECOND, state->resting_volts);
+        state->inferred = true;
+    } else if (requested->rose && !is_true(active)) {
+        state->phase = PHASE_REQUESTED;
+        state->requested = car->state->now;
+    } else if (state->phase == PHASE_REQUESTED && is_false(requested)) {
+        end_request(car, false);
+    } else {
+        note_rest(car);
+    }
 }
 
 static void collect(struct car *car, struct precharge *precharge)
@@ -119,122 +205,120 @@ static void collect(struct car *car, struct precharge *precharge)
     const struct channel *pack = &car->channels[ROLE_PACK_VOLTAGE];
     double time = to_seconds(car->state->now - precharge->start);
     if (bus->is_new) {
+        /* An inverter may be silent until its link has some charge. */
         if (isnan(precharge->start_volts))
             precharge->start_volts = time < 0.02 ? bus->value : 0;
         curve_add(&precharge->curve, time, bus->value);
     }
-    if (pack->is_new && state->phase == PHASE_RISING) {
-        state->pack_sum += pack->value;
-        precharge->pack_volts = state->pack_sum / ++state->pack_count;
-    }
-    for (size_t i = 0; i < car->profile->relay_count; i++) {
-        const struct channel *relay = car_relay(car, i);
-        if ((relay->rose || relay->fell) && precharge->move_count < COUNT_OF(precharge->moves))
-            precharge->moves[precharge->move_count++] =
-                (struct relay_move){(float)time, (uint8_t)i, relay->rose};
-    }
+    if (pack->is_new && (state->phase == PHASE_RISING || isnan(precharge->pack_volts)))
+        note_pack(state, precharge, pack->value);
+    note_relays(car, precharge);
 }
 
-/* For a profile that has no precharge signal: the bus leaves a low level, with the TS not active.
- */
-static bool starts_rising(const struct car *car)
-{
-    const struct channel *bus = &car->channels[ROLE_BUS_VOLTAGE];
-    const struct precharge_state *state = &car->state->precharge;
-    double pack = car->channels[ROLE_PACK_VOLTAGE].value;
-    return bus->is_new && !is_true(&car->channels[ROLE_ACTIVE]) &&
-           car->state->now - state->earlier_time < 2 * SECOND &&
-           state->resting_volts < fmin(SAFE_VOLTS, 0.5 * pack) &&
-           bus->value > state->resting_volts + fmax(0.05 * pack, 5) &&
-           bus->value > state->earlier_volts;
-}
-
-static bool inferred_rise_is_over(const struct car *car, const struct precharge *precharge)
-{
-    double volts = car->channels[ROLE_BUS_VOLTAGE].value;
-    bool at_pack =
-        volts >= 0.985 * precharge->pack_volts && !profile_has(car->profile, ROLE_ACTIVE);
-    return at_pack || car->channels[ROLE_REQUESTED].fell ||
-           volts < 0.8 * precharge->reached * precharge->pack_volts - 5 ||
-           car->state->now - precharge->start > LONGEST_INFERRED;
-}
-
-static void look_for_start(struct car *car)
+/* It is over once the bus falls back, or has stood still for as long as it rose. */
+static bool inferred_rise_is_over(struct car *car, const struct precharge *precharge)
 {
     struct precharge_state *state = &car->state->precharge;
-    const struct channel *requested = &car->channels[ROLE_REQUESTED], *flag = precharging(car);
     int64_t now = car->state->now;
-    bool flagged = is_true(flag) && flag->changed == now && flag->is_new &&
-                   !is_true(&car->channels[ROLE_ACTIVE]);
-    bool has_flag = flag != &car->channels[ROLE_NONE];
-    if (flagged || (!has_flag && starts_rising(car))) {
-        begin(car, flagged ? now : state->earlier_time);
-        state->inferred = !flagged;
-        if (!flagged)
-            car_last_precharge(car)->start_volts = state->resting_volts;
-        car_log(car, car_last_precharge(car)->start, EVENT_PRECHARGE, SEVERITY_NOTE,
-                "Precharge started");
-    } else if (requested->rose && !is_true(&car->channels[ROLE_ACTIVE])) {
-        state->phase = PHASE_REQUESTED;
-        state->requested = now;
-    } else if (state->phase == PHASE_REQUESTED && (is_false(requested) || closing(car))) {
-        struct precharge *precharge = begin(car, state->requested);
+    double volts = bus_history_level(&state->history, now, 3), step = share_of_pack(car, 0.02);
+    if (volts > state->highest_volts + step) {
+        state->highest_volts = volts;
+        state->last_gain = now;
+    }
+    bool has_fallen = volts < 0.9 * state->highest_volts - 2 * step;
+    if (has_fallen || car->channels[ROLE_REQUESTED].fell)
+        state->ended = has_fallen ? state->last_gain : now;
+    else if (now - state->last_gain > GREATER(state->last_gain - precharge->start, 2 * SECOND) ||
+             now - precharge->start > LONGEST_INFERRED)
+        state->ended = now;
+    else
+        return false;
+    return true;
+}
+
+static void follow_rise(struct car *car, struct precharge *precharge)
+{
+    struct precharge_state *state = &car->state->precharge;
+    const struct channel *flag = precharging(car), *bus = &car->channels[ROLE_BUS_VOLTAGE];
+    precharge->seconds = to_seconds(car->state->now - precharge->start);
+    state->inferred = state->inferred && !is_true(flag);
+    if (state->inferred && inferred_rise_is_over(car, precharge)) {
+        double seconds = to_seconds(state->ended - precharge->start);
         stop_rising(car, precharge, NULL);
-        precharge->closed = is_true(&car->channels[ROLE_ACTIVE]);
-        precharge->never_began = true;
+        precharge->seconds = precharge->open_until = seconds;
+    } else if (!state->inferred && is_false(flag)) {
+        stop_rising(car, precharge, flag);
+    } else if (!is_known(flag) && !is_known(bus)) {
+        /* The log has a gap, and that is no timeout. */
+        int64_t last_heard = GREATER(GREATER(flag->sampled, bus->sampled), precharge->start);
+        stop_rising(car, precharge, NULL);
+        precharge->seconds = precharge->open_until = to_seconds(last_heard - precharge->start);
     }
 }
 
-static void follow(struct car *car)
+static bool has_settled(const struct car *car, const struct precharge *precharge)
+{
+    const struct precharge_state *state = &car->state->precharge;
+    const struct channel *bus = &car->channels[ROLE_BUS_VOLTAGE];
+    const struct channel *active = &car->channels[ROLE_ACTIVE];
+    int64_t waited = car->state->now - state->ended;
+    bool switches_off = active->fell || car->state->loop.opened;
+    bool may_yet_close = !precharge->closed && is_false(active) &&
+                         bus->value > share_of_pack(car, 0.8) && !precharge->never_began;
+    bool lacks_samples = is_known(bus) && bus->samples - state->samples_at_end < 2;
+    return (precharge->closed && switches_off) ||
+           waited >= (may_yet_close || lacks_samples ? LONGEST_SETTLE : SETTLE_TIME);
+}
+
+/* A flag that rises again just after the end may belong to the same start-up. */
+static void handle_restart(struct car *car, const struct precharge *precharge)
 {
     struct precharge_state *state = &car->state->precharge;
-    struct precharge *precharge = car_last_precharge(car);
-    const struct channel *closed = closing(car), *flag = precharging(car);
-    if (!precharge->never_began)
-        collect(car, precharge);
-    if (state->phase == PHASE_RISING) {
-        precharge->seconds = to_seconds(car->state->now - precharge->start);
-        if (closed || (state->inferred ? inferred_rise_is_over(car, precharge) : !is_true(flag)))
-            stop_rising(car, precharge, closed ? closed : flag->fell ? flag : NULL);
+    const struct channel *flag = precharging(car);
+    bool dropped_out = flag->samples_before_change == 1 && !precharge->closed &&
+                       car->state->now - state->ended <= CAUSE_WINDOW;
+    if (flag->rose && precharge->never_began) {
+        ring_withdraw(&car->state->precharges);
+        state->phase = PHASE_IDLE;
+    } else if (flag->rose && dropped_out) {
+        state->phase = PHASE_RISING;
+    } else if (flag->rose || car->channels[ROLE_REQUESTED].rose) {
+        precharge_conclude(car);
     }
-    precharge->closed |= closed != NULL;
-    if (state->phase == PHASE_SETTLING && car->state->now - state->ended >= SETTLE_TIME)
-        conclude(car);
 }
 
 static void step(struct car *car)
 {
     struct precharge_state *state = &car->state->precharge;
-    const struct channel *bus = &car->channels[ROLE_BUS_VOLTAGE], *flag = precharging(car);
-    if (state->phase == PHASE_SETTLING && (flag->rose || car->channels[ROLE_REQUESTED].rose)) {
-        /* A request that ends as the precharge begins is the same start-up. */
-        if (flag->rose && car_last_precharge(car)->never_began) {
-            car->state->precharges.total--;
-            state->phase = PHASE_IDLE;
-        } else {
-            conclude(car);
-        }
-    }
-    if (state->phase < PHASE_RISING)
+    const struct channel *bus = &car->channels[ROLE_BUS_VOLTAGE];
+    if (bus->is_new)
+        bus_history_add(&state->history, car->state->now, bus->value);
+    if (state->phase == PHASE_SETTLING)
+        handle_restart(car, car_last_precharge(car));
+    if (state->phase < PHASE_RISING) {
         look_for_start(car);
-    if (state->phase >= PHASE_RISING)
-        follow(car);
-    if (bus->is_new) {
-        state->earlier_volts = bus->value;
-        state->earlier_time = car->state->now;
-        bool follows = isnan(state->resting_volts) || bus->value < state->resting_volts ||
-                       state->phase >= PHASE_RISING;
-        state->resting_volts = follows ? bus->value : state->resting_volts;
+        return;
     }
+    struct precharge *precharge = car_last_precharge(car);
+    const struct channel *closed = closing(car, precharge);
+    if (!precharge->never_began)
+        collect(car, precharge);
+    if (closed && !precharge->closed)
+        note_closing(car, precharge, closed);
+    else if (state->phase == PHASE_RISING)
+        follow_rise(car, precharge);
+    else if (has_settled(car, precharge))
+        precharge_conclude(car);
 }
 
 /* Warns while there is still time to let go of the button. */
 static void tick(struct car *car)
 {
     struct precharge_state *state = &car->state->precharge;
+    if (state->phase != PHASE_RISING || car->state->untimed)
+        return;
     struct precharge *precharge = car_last_precharge(car);
-    int64_t period = precharge && precharge->seconds > 10 ? SECOND : ANALYSIS_PERIOD;
-    if (!precharge || state->phase != PHASE_RISING || car->state->now - state->analysed < period)
+    if (car->state->now - state->analysed < (precharge->seconds > 10 ? SECOND : ANALYSIS_PERIOD))
         return;
     state->analysed = car->state->now;
     precharge_analyse(precharge, car->profile);
@@ -249,15 +333,16 @@ static void finish(struct car *car)
 {
     struct precharge_state *state = &car->state->precharge;
     if (state->phase == PHASE_REQUESTED)
-        stop_rising(car, begin(car, state->requested), NULL);
-    if (state->phase >= PHASE_RISING)
-        conclude(car);
+        end_request(car, false);
+    if (state->phase == PHASE_RISING)
+        stop_rising(car, car_last_precharge(car), NULL);
+    if (state->phase == PHASE_SETTLING)
+        precharge_conclude(car);
 }
 
 static void start(struct car *car)
 {
-    car->state->precharge.earlier_volts = car->state->precharge.resting_volts = NAN;
-    car->state->precharge.earlier_time = NEVER;
+    car->state->precharge.resting_volts = NAN;
 }
 
 const struct monitor monitor_precharge = {

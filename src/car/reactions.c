@@ -50,10 +50,11 @@ static struct sign loop_open(const struct car *car, const struct rule *rule)
 
 static struct sign relays_open(const struct car *car)
 {
-    struct sign all = {.holds = true, .known = car->profile->relay_count > 0, .sampled = INT64_MAX};
+    struct sign all = {.holds = true, .known = true, .sampled = INT64_MAX};
     for (size_t i = 0; i < car->profile->relay_count; i++)
         if (car->profile->relays[i].role != RELAY_OTHER)
             all = both(all, sign_of(car, car_relay(car, i), is_false(car_relay(car, i))));
+    all.known = all.known && all.sampled != INT64_MAX;
     return all;
 }
 
@@ -177,12 +178,14 @@ static void watch(struct car *car, const struct reaction *reaction, struct spell
     if (response.holds) {
         /* The response may remove its own cause, in the same frame. */
         spell->judged = true;
-        double least = seconds - to_seconds(response.period);
+        double least = to_seconds(spell->unanswered - spell->since);
         judge(car, reaction, spell,
               result_of_bounds(least, to_seconds(now - spell->not_before), rule->limit), seconds,
               true);
-    } else if (cause.holds && unmet > rule->limit) {
-        judge(car, reaction, spell, RESULT_FAIL, unmet, false);
+    } else if (cause.holds) {
+        spell->unanswered = response.sampled;
+        if (unmet > rule->limit)
+            judge(car, reaction, spell, RESULT_FAIL, unmet, false);
     }
 }
 

@@ -41,6 +41,7 @@ struct trip {
     uint64_t unordered; /* the sampling cannot tell whether these opened before or after it */
     uint64_t faults;    /* that came with it */
     struct freeze freeze[FREEZE_MOMENTS];
+    uint32_t events_before; /* how many had been logged when it opened */
 };
 
 struct fault_record {
@@ -63,25 +64,32 @@ struct finding {
     char detail[128];
 };
 
-/* The newest `capacity` of `total` records are kept. */
+/* Of `total` records the newest are kept, `capacity` at most. */
 struct ring {
-    uint32_t total, capacity;
+    uint32_t total, capacity, lost;
 };
 
 static inline uint32_t ring_kept(const struct ring *ring)
 {
-    return LESSER(ring->total, ring->capacity);
+    return ring->total - ring->lost;
 }
 
 /* Where the `position`th of those that are kept is, counting from the oldest. */
 static inline uint32_t ring_slot(const struct ring *ring, uint32_t position)
 {
-    return (ring->total - ring_kept(ring) + position) % ring->capacity;
+    return (ring->lost + position) % ring->capacity;
 }
 
 static inline uint32_t ring_push(struct ring *ring)
 {
+    ring->lost += ring_kept(ring) == ring->capacity;
     return ring->total++ % ring->capacity;
+}
+
+/* Takes back the newest record. */
+static inline void ring_withdraw(struct ring *ring)
+{
+    ring->total--;
 }
 
 /* Loops `item` over the records of a ring, oldest first. */

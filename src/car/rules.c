@@ -31,9 +31,9 @@ const struct check_spec check_specs[CHECK_COUNT] = {
     [CHECK_IMD_THRESHOLD] = {"imd-threshold", "IMD trips under its threshold", "s",
                              "imd, and low insulation"},
     [CHECK_CELL_VOLTAGE] = {"cell-voltage", "Cell voltages", "V",
-                            "cells.voltages, with min_volts or max_volts"},
-    [CHECK_CELL_TEMPERATURE] = {"cell-temperature", "Cell temperatures", "°C",
-                                "cells.temperatures"},
+                            "cells.voltages, with min_volts or max_volts", .is_timeless = true},
+    [CHECK_CELL_TEMPERATURE] = {"cell-temperature", "Cell temperatures", "°C", "cells.temperatures",
+                                .is_timeless = true},
     [CHECK_PEDAL_AGREEMENT] = {"pedal-agreement", "Pedal mismatch cuts torque", "s",
                                "two throttles that disagree, and inverter.torque"},
     [CHECK_PEDAL_BRAKE] = {"pedal-brake", "Brake with throttle cuts torque", "s",
@@ -47,7 +47,7 @@ const struct check_spec check_specs[CHECK_COUNT] = {
     [CHECK_HEARTBEATS] = {"heartbeats", "Heartbeats", "s", "heartbeats"},
     [CHECK_CURRENT_CROSS] = {"current-cross-check", "Currents agree", "s",
                              "pack.current and inverter.current"},
-    [CHECK_ALARMS] = {"alarms", "The team's own alarms", "s", "alarms"},
+    [CHECK_ALARMS] = {"alarms", "The team's own alarms", "s", "alarms", .is_timeless = true},
 };
 
 enum book { FSAE_2026 = 1, FSAE_2027 = 2, FSUK = 4, NO_BOOK = 8 };

@@ -35,6 +35,7 @@ struct check_spec {
     const char *id, *title;
     const char *unit;  /* of the measured value and the limit */
     const char *needs; /* what must be in the profile and the log */
+    bool is_timeless;  /* it can be judged without timestamps */
 };
 
 struct rule {

@@ -1,6 +1,7 @@
 /* What the monitors remember between steps. Plain data, so that a copy is a checkpoint. */
 #pragma once
 
+#include "car/bus_history.h"
 #include "car/cells.h"
 #include "car/event.h"
 #include "car/records.h"
@@ -9,6 +10,7 @@
 struct spell {
     bool on, judged;
     int64_t since, not_before;
+    int64_t unanswered; /* until when the car was seen not to have reacted */
 };
 
 enum ts_state { TS_UNKNOWN, TS_OFF, TS_LIVE };
@@ -39,7 +41,7 @@ struct loop_state {
     int64_t last_glitch;
     int glitch_at;
     /* The opening that is being followed. */
-    bool following, listed, announced, commanded, taps_are_separate;
+    bool following, listed, announced, commanded, taps_are_separate, whole_seen_open;
     struct trip trip;
     uint64_t seen_open;
     int64_t first_opened, first_closed_until; /* of the first element out */
@@ -48,8 +50,9 @@ struct loop_state {
 
 struct fault_state {
     bool present, latched, was_latched;
-    bool known; /* its condition is fresh */
-    bool rose;  /* in this very step */
+    bool known;       /* its condition is fresh */
+    bool rose;        /* in this very step */
+    bool stopped_car; /* so a car that starts again has had it reset */
     int64_t since, cause_gone, cleared;
     uint32_t record;      /* its number in the ring */
     int64_t unheld_since; /* the loop has been closed despite it */
@@ -58,16 +61,21 @@ struct fault_state {
 struct precharge_state {
     enum { PHASE_IDLE, PHASE_REQUESTED, PHASE_RISING, PHASE_SETTLING } phase;
     int64_t requested, ended, analysed;
+    int64_t last_gain; /* when the bus last rose past `highest_volts` */
+    uint32_t samples_at_end;
     bool inferred, warned;
-    double earlier_volts; /* the sample before the latest */
     double resting_volts; /* the lowest since the last precharge */
-    int64_t earlier_time;
-    double pack_sum, pack_count;
+    double highest_volts;
+    double pack_sum, pack_count, pack_strays;
+    struct bus_history history;
 };
 
 struct discharge_state {
     int64_t fitted;
-    double earlier_volts; /* as of the step before */
+    double lowest_volts;
+    uint32_t safe_samples; /* in a row */
+    bool fell_abruptly;
+    bool went_stale, began_blind; /* the bus voltage was stale a step ago; or at the start */
 };
 
 enum lamp { LAMP_UNKNOWN, LAMP_DARK, LAMP_GREEN, LAMP_RED, LAMP_BOTH };
@@ -100,6 +108,8 @@ enum { POWER_BINS = 50 };
 /* A 500 ms moving average, as sums over 10 ms bins. */
 struct moving_average {
     double bins[POWER_BINS], sum;
+    double highest; /* that has been judged, or NAN */
+    int64_t known_since;
 };
 
 struct power_state {
@@ -150,6 +160,7 @@ struct problem {
 
 struct car_state {
     bool started;
+    bool untimed;   /* the log has no timestamps, so nothing that rests on time is judged */
     int64_t origin; /* the first data frame's time on the source's clock */
     int64_t now, next_tick;
     int64_t last_frame, traffic_since; /* the latter: since when frames have come without a gap */

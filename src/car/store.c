@@ -78,22 +78,34 @@ static void hear_sender(struct store *store, uint32_t message, int64_t time)
     }
 }
 
-uint32_t store_feed(struct store *store, const struct frame *frame, int64_t time)
+uint32_t store_hear(struct store *store, const struct frame *frame, int64_t time)
 {
-    const struct dbc *dbc = store->freshness->dbc;
-    uint32_t message = dbc_match(dbc, frame);
+    uint32_t message = dbc_match(store->freshness->dbc, frame);
     store->decoded_count = 0;
-    if (message == DBC_NONE)
-        return DBC_NONE;
-    pace_note(&store->messages[message], time);
-    hear_sender(store, message, time);
-    size_t count = dbc_decode(dbc, message, frame, store->decoded);
+    if (message != DBC_NONE) {
+        pace_note(&store->messages[message], time);
+        hear_sender(store, message, time);
+    }
+    return message;
+}
+
+void store_decode(struct store *store, uint32_t message, const struct frame *frame)
+{
+    int64_t time = store->messages[message].seen;
+    size_t count = dbc_decode(store->freshness->dbc, message, frame, store->decoded);
     for (size_t i = 0; i < count; i++) {
         struct sample *sample = &store->samples[store->decoded[i].signal];
         sample->raw = store->decoded[i].raw;
         pace_note(&sample->pace, time);
     }
     store->decoded_count = count;
+}
+
+uint32_t store_feed(struct store *store, const struct frame *frame, int64_t time)
+{
+    uint32_t message = store_hear(store, frame, time);
+    if (message != DBC_NONE)
+        store_decode(store, message, frame);
     return message;
 }
 

@@ -46,6 +46,9 @@ void store_place(struct store *store, const struct freshness *freshness, void *m
 
 /* Takes a frame that arrived at `time`, and returns its message or DBC_NONE. */
 uint32_t store_feed(struct store *store, const struct frame *frame, int64_t time);
+/* Its two halves, for a caller that wants the signals of only some messages. */
+uint32_t store_hear(struct store *store, const struct frame *frame, int64_t time);
+void store_decode(struct store *store, uint32_t message, const struct frame *frame);
 
 /* The last moment at which the signal is fresh; NEVER if it was never seen. */
 int64_t store_expiry(const struct store *store, uint32_t signal);

@@ -9,11 +9,10 @@ static enum severity look_at_currents(const struct car *car, char *text);
 
 const char *fault_cure(const struct fault_spec *fault)
 {
-    if (!fault->latched)
-        return "reset it on the car";
-    return fault->reset == RESET_ESO           ? "ESO reset needed"
-           : fault->reset == RESET_POWER_CYCLE ? "LV power cycle needed"
-                                               : "it resets by itself";
+    static const char *const cures[] = {[RESET_ESO] = "ESO reset needed",
+                                        [RESET_POWER_CYCLE] = "LV power cycle needed",
+                                        [RESET_SELF] = "it resets by itself"};
+    return fault->latched ? cures[fault->reset] : "reset it on the car";
 }
 
 /* Every team calls these boards by the rule books' names. */
@@ -171,9 +170,9 @@ static enum severity look_at_loop(const struct car *car, char *text)
     const struct loop_state *loop = &car->state->loop;
     if (loop->status != LOOP_OPEN)
         return SEVERITY_GOOD;
-    enum severity severity = !loop->armed                       ? SEVERITY_WARNING
-                             : loop->commanded && !loop->listed ? SEVERITY_NOTE
-                                                                : SEVERITY_ALARM;
+    enum severity severity = loop->commanded && !loop->listed ? SEVERITY_NOTE : SEVERITY_ALARM;
+    if (!loop->armed)
+        severity = SEVERITY_WARNING;
     if (loop->open_at == NO_ELEMENT)
         return SAY(severity, "Loop open, but no element owns up: check the wiring between them");
     return SAY(severity, "Loop open at %s", car->profile->loop[loop->open_at].name);
@@ -250,25 +249,25 @@ static enum severity look_at_lv(const struct car *car, char *text)
 /* First what makes the rest unknowable, then what is dangerous, then what stops the car. */
 const struct symptom symptoms[] = {
     {"no-data", look_at_link, .grows = true},
-    {"welded-relay", look_at_relays},
-    {"tsal", look_at_tsal},
-    {"discharge", look_at_discharge, .grows = true},
-    {"heartbeat", look_at_critical_nodes, .grows = true},
+    {"welded-relay", look_at_relays, .needs_times = true},
+    {"tsal", look_at_tsal, .needs_times = true},
+    {"discharge", look_at_discharge, .needs_times = true, .grows = true},
+    {"heartbeat", look_at_critical_nodes, .needs_times = true, .grows = true},
     {"precharge", look_at_precharge, .grows = true},
     {"fault", look_at_faults, .is_normal_at_power_up = true},
     {"latched", look_at_latches, .is_normal_at_power_up = true},
     {"loop-open", look_at_loop, .is_normal_at_power_up = true},
-    {"relay-open", look_at_open_relays},
+    {"relay-open", look_at_open_relays, .needs_times = true},
     {"cell-limit", look_at_cell_limits},
-    {"pedals", look_at_pedals},
-    {"currents", look_at_currents},
+    {"pedals", look_at_pedals, .needs_times = true},
+    {"currents", look_at_currents, .needs_times = true},
     {"alarm", look_at_alarms},
-    {"loop-unknown", look_at_stale_loop},
+    {"loop-unknown", look_at_stale_loop, .needs_times = true},
     {"glitch", look_at_glitches, .grows = true},
     {"cell-sensing", look_at_cell_sensing},
     {"weak-cell", look_at_weak_cells, .grows = true},
     {"lv-battery", look_at_lv},
-    {"node", look_at_other_nodes, .grows = true},
+    {"node", look_at_other_nodes, .needs_times = true, .grows = true},
 };
 
 const size_t symptom_count = COUNT_OF(symptoms);

@@ -8,6 +8,7 @@ struct symptom {
     /* SEVERITY_GOOD when it is absent. Otherwise it writes DIAGNOSIS_SIZE bytes at most. */
     enum severity (*look)(const struct car *car, char *text);
     bool is_normal_at_power_up;
+    bool needs_times;
     bool grows; /* its last words tell more than its first */
 };
 

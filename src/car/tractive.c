@@ -3,12 +3,6 @@
 
 #define TREND_SPAN (400 * MILLISECOND)
 
-const struct channel *car_relay(const struct car *car, size_t relay)
-{
-    const struct relay_spec *spec = &car->profile->relays[relay];
-    return &car->channels[spec->closed ? spec->closed : spec->commanded];
-}
-
 static double highest_volts(const struct car *car)
 {
     double volts = fabs(car->channels[ROLE_BUS_VOLTAGE].value);
@@ -91,7 +85,10 @@ static void step(struct car *car)
     else if (bus->is_new && tractive->safe_since == NEVER)
         tractive->safe_since = car->state->now;
     tractive->doubt = live ? NULL : doubt_about_off(car);
-    set_state(car, live ? TS_LIVE : tractive->doubt ? TS_UNKNOWN : TS_OFF);
+    if (live)
+        set_state(car, TS_LIVE);
+    else
+        set_state(car, tractive->doubt ? TS_UNKNOWN : TS_OFF);
 }
 
 static void tick(struct car *car)

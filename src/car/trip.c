@@ -3,6 +3,7 @@
 #include "car/words.h"
 
 #define FOLLOW_TIME (2 * SECOND)
+#define ONE_BURST (20 * MILLISECOND) /* frames this close tell of one moment */
 #define FREEZE_SPAN (250 * MILLISECOND)
 #define BIT(index) (UINT64_C(1) << (index))
 
@@ -49,9 +50,20 @@ static void make_first(struct car *car, int element)
     loop->first_closed_until = element_of(car, element)->held_until;
 }
 
+/* Whether all that `element` feeds went dead at once, as it would if its own tap were slow. */
+static bool explains_the_rest(const struct car *car, int element)
+{
+    const struct loop_state *loop = &car->state->loop;
+    for (int i = element + 1; i < (int)car->profile->loop_count; i++)
+        if (is_true(element_of(car, i)))
+            return false;
+    return element + 1 == loop->trip.first_out &&
+           element_of(car, element)->changed <= loop->first_opened + CAUSE_WINDOW;
+}
+
 /*
- * One frame that shows two elements orders them for certain. Between frames, an element that is
- * upstream is the cause even when it is logged a little later, since it feeds the other.
+ * An element that is upstream is the cause even when it is logged a little later, since it feeds
+ * the other. One frame that shows both orders them, unless the later explains all of the earlier.
  */
 static void place_element(struct car *car, int element)
 {
@@ -68,8 +80,9 @@ static void place_element(struct car *car, int element)
     }
     bool shares_frame = channel->message == element_of(car, first)->message;
     bool maybe_sooner = channel->held_until < loop->first_opened;
-    bool is_later = shares_frame ? channel->changed > loop->first_opened
-                                 : channel->held_until > loop->first_opened + CAUSE_WINDOW;
+    bool is_later = channel->held_until > loop->first_opened + CAUSE_WINDOW;
+    if (shares_frame)
+        is_later = channel->changed > loop->first_opened && !explains_the_rest(car, element);
     if (is_later) {
         add_follower(trip, element);
     } else if (element < first) {
@@ -93,12 +106,30 @@ static void note_sensing(struct car *car)
         loop->taps_are_separate |= is_true(element_of(car, i)) && element_of(car, i)->is_new;
 }
 
+/* Another message may show a short opening only after the first has shown the loop closed again. */
+static bool is_echo(const struct car *car)
+{
+    const struct loop_state *loop = &car->state->loop;
+    int first = loop->trip.first_out;
+    if (!loop->listed || car->state->now - loop->trip.opened > CAUSE_WINDOW || car->state->untimed)
+        return false;
+    if (loop->open_at == NO_ELEMENT)
+        return !loop->whole_seen_open;
+    return first == NO_ELEMENT ||
+           (!(loop->seen_open & BIT(loop->open_at)) &&
+            element_of(car, loop->open_at)->message != element_of(car, first)->message);
+}
+
 void trip_begin(struct car *car)
 {
     struct loop_state *loop = &car->state->loop;
     const struct channel *active = &car->channels[ROLE_ACTIVE];
+    const struct channel *stopping = &car->channels[ROLE_STOPPING];
     int64_t now = car->state->now;
     trip_end(car);
+    loop->following = true;
+    if (is_echo(car))
+        return;
     bool hv_just_ended = is_false(active) && active->held_until != NEVER &&
                          now - active->changed <= CAUSE_WINDOW + CAR_TICK;
     loop->trip = (struct trip){
@@ -107,10 +138,11 @@ void trip_begin(struct car *car)
         .first_out = NO_ELEMENT,
         .with_hv = hv_just_ended || car->state->tractive.state == TS_LIVE,
         .freeze = {loop->recent[0], freeze_now(car), {.time = NEVER}},
+        .events_before = car->state->events.total,
     };
-    loop->following = true;
-    loop->listed = loop->announced = false;
-    loop->commanded = is_true(&car->channels[ROLE_STOPPING]);
+    loop->listed = loop->announced = loop->whole_seen_open = false;
+    loop->commanded = is_true(stopping) || (stopping->held_until != NEVER && is_sharp(stopping) &&
+                                            now - stopping->changed <= CAUSE_WINDOW);
     loop->seen_open = 0;
 }
 
@@ -140,12 +172,32 @@ static bool is_settled(const struct car *car)
     return car->state->now > trip->opened + 2 * CAUSE_WINDOW;
 }
 
+/* A car that reacts to a fault by switching off was not commanded to. */
+static void keep_record(struct car *car)
+{
+    struct loop_state *loop = &car->state->loop;
+    const struct channel *stopping = &car->channels[ROLE_STOPPING];
+    loop->commanded |= stopping->rose && stopping->held_until <= loop->trip.opened &&
+                       car->state->now - loop->trip.opened <= ONE_BURST;
+    bool is_trip = !loop->commanded || loop->trip.faults;
+    if (is_trip && !loop->listed) {
+        ring_push(&car->state->trips);
+        loop->announced = false;
+    } else if (!is_trip && loop->listed) {
+        ring_withdraw(&car->state->trips);
+    }
+    loop->listed = is_trip;
+    if (is_trip)
+        *car_last_trip(car) = loop->trip;
+}
+
 void trip_follow(struct car *car)
 {
     struct loop_state *loop = &car->state->loop;
     struct trip *trip = &loop->trip;
     int64_t now = car->state->now;
     note_sensing(car);
+    loop->whole_seen_open |= is_false(&car->channels[ROLE_LOOP_CLOSED]);
     for (int i = 0; i < (int)car->profile->loop_count; i++) {
         if (is_false(element_of(car, i)) && !(loop->seen_open & BIT(i)) &&
             car_loop_includes(car, i)) {
@@ -160,14 +212,7 @@ void trip_follow(struct car *car)
     }
     if (trip->freeze[2].time == NEVER && now >= trip->opened + 2 * FREEZE_SPAN)
         trip->freeze[2] = freeze_now(car);
-    /* A car that reacts to a fault by switching off was not commanded to. */
-    if (!loop->listed && (!loop->commanded || trip->faults)) {
-        ring_push(&car->state->trips);
-        loop->listed = true;
-        loop->announced = false;
-    }
-    if (loop->listed)
-        *car_last_trip(car) = *trip;
+    keep_record(car);
     if (!loop->announced && is_settled(car))
         announce(car);
     if (now > trip->opened + FOLLOW_TIME)

@@ -7,12 +7,13 @@
 
 static enum lamp read_lamp(const struct car *car)
 {
+    static const enum lamp inferred[] = {
+        [TS_UNKNOWN] = LAMP_UNKNOWN, [TS_OFF] = LAMP_GREEN, [TS_LIVE] = LAMP_RED};
     const struct tsal_state *tsal = &car->state->tsal;
     const struct channel *red = &car->channels[ROLE_TSAL_RED];
     const struct channel *green = &car->channels[ROLE_TSAL_GREEN];
-    enum ts_state ts = car->state->tractive.state;
     if (tsal->inferred)
-        return ts == TS_LIVE ? LAMP_RED : ts == TS_OFF ? LAMP_GREEN : LAMP_UNKNOWN;
+        return inferred[car->state->tractive.state];
     if (is_true(green))
         return is_true(red) ? LAMP_BOTH : LAMP_GREEN;
     if (is_known(red) && car->state->now - tsal->last_red <= LONGEST_DARK)
@@ -31,10 +32,11 @@ static void judge_rate(struct car *car, const struct channel *red)
     double error = to_seconds(red->changed - red->held_until);
     bool resolved = sampling * 3 <= span / periods || error == 0;
     double least = periods / (span + error), most = periods / fmax(span - error, 1e-6);
-    enum result result = !resolved                                      ? RESULT_UNKNOWN
-                         : most < rule->lowest || least > rule->limit   ? RESULT_FAIL
-                         : least >= rule->lowest && most <= rule->limit ? RESULT_PASS
-                                                                        : RESULT_UNKNOWN;
+    enum result result = RESULT_UNKNOWN;
+    if (resolved && (most < rule->lowest || least > rule->limit))
+        result = RESULT_FAIL;
+    else if (resolved && least >= rule->lowest && most <= rule->limit)
+        result = RESULT_PASS;
     tsal->hertz = periods / span;
     if (car->state->tractive.state == TS_LIVE)
         car_judge(car,
@@ -82,7 +84,7 @@ static void watch_truth(struct car *car)
     double limit = car_rule(car, CHECK_TSAL_TRUTH)->limit;
     spell_update(&tsal->lie, lies, now);
     spell_update(&tsal->live, high && tsal->lamp != LAMP_UNKNOWN, now);
-    double lasted = to_seconds(GREATER(red->sampled, green->sampled) - tsal->lie.since);
+    double lasted = to_seconds(car_known_until(car, dark ? red : green) - tsal->lie.since);
     if (lies && lasted > limit) {
         tsal->truth = TSAL_LIES;
         car_judge(car,

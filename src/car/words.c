@@ -2,8 +2,10 @@
 
 #include "base/text.h"
 
+enum { EVENTS_NEAR_TRIP = 100 };
+
 const struct verdict_spec verdict_specs[VERDICTS] = {
-    [VERDICT_UNKNOWN] = {"unknown", "too few bus voltage samples to tell", ""},
+    [VERDICT_UNKNOWN] = {"unknown", "the samples cannot tell", ""},
     [VERDICT_OK] = {"ok", "healthy", ""},
     [VERDICT_ABORTED] = {"aborted", "stopped before the curve could tell", ""},
     [VERDICT_NO_RISE] = {"no-rise", "bus does not rise",
@@ -28,15 +30,15 @@ void precharge_describe(const struct precharge *precharge, const struct profile 
     text_format(out, size, "%s: ",
                 precharge->running && precharge->verdict == VERDICT_UNKNOWN ? "running"
                                                                             : spec->name);
-    if (isnan(precharge->reached)) {
-        text_append(out, size, "%s",
-                    precharge->running                            ? "waiting for the bus"
-                    : precharge->curve.count || precharge->closed ? spec->meaning
-                                                                  : "stopped before precharging");
-        return;
-    }
-    text_append(out, size, "%.0f %% in %.2f s", fmax(100 * precharge->reached, 0),
-                precharge->seconds);
+    if (!isnan(precharge->reached))
+        text_append(out, size, "%.0f %% in %.2f s", fmax(100 * precharge->reached, 0),
+                    precharge->seconds);
+    else if (precharge->running)
+        text_append(out, size, "%s", isnan(tau) ? "waiting for the bus" : "rising");
+    else if (precharge->never_began && !precharge->closed)
+        text_append(out, size, "stopped before precharging");
+    else
+        text_append(out, size, "%s", spec->meaning);
     if (!isnan(tau))
         text_append(out, size, ", τ %.3f s", tau);
     if (!isnan(tau) && !isnan(expected))
@@ -65,7 +67,10 @@ void precharge_describe_figures(const struct precharge *precharge, char *out, si
 
 void discharge_describe(const struct discharge *discharge, char *out, size_t size)
 {
-    if (isnan(discharge->seconds_to_safe))
+    if (isnan(discharge->seconds_to_safe) && !isnan(discharge->first_safe))
+        text_format(out, size, "%.0f V to 60 V in an unknown time after %s", discharge->start_volts,
+                    discharge->cause);
+    else if (isnan(discharge->seconds_to_safe))
         text_format(out, size, "still %.0f V, %.1f s after %s", discharge->last_volts,
                     discharge->last_live, discharge->cause);
     else
@@ -95,8 +100,10 @@ const struct event *trip_next_code(const struct car *car, const struct trip *tri
                                    uint32_t *position)
 {
     const struct ring *ring = &car->state->events;
-    while (car->profile->code_count && *position < ring_kept(ring)) {
-        const struct event *event = &car->events[ring_slot(ring, (*position)++)];
+    uint32_t first = trip->events_before - LESSER(trip->events_before, EVENTS_NEAR_TRIP);
+    uint32_t end = LESSER(ring->total, trip->events_before + EVENTS_NEAR_TRIP);
+    for (*position = GREATER(*position, GREATER(first, ring->lost)); *position < end;) {
+        const struct event *event = &car->events[(*position)++ % ring->capacity];
         if (event->kind == EVENT_CODE && event->time >= trip->time - SECOND &&
             event->time <= trip->opened + 2 * SECOND)
             return event;
@@ -109,7 +116,9 @@ void finding_describe(const struct car *car, enum check_id check, char *out, siz
     const struct finding *finding = &car->state->findings[check];
     const char *unit = check_specs[check].unit;
     if (!finding->judged) {
-        text_format(out, size, "needs %s", check_specs[check].needs);
+        bool is_blind = car->state->untimed && !check_specs[check].is_timeless;
+        text_format(out, size, "needs %s",
+                    is_blind ? "a log with timestamps" : check_specs[check].needs);
         return;
     }
     text_copy(out, size, finding->detail);

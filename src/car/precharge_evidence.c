@@ -1,0 +1,239 @@
+/* Parts a precharge's samples into the wait for the relay, the rise and the closing step. */
+#include "car/precharge_evidence.h"
+
+#include <math.h>
+#include <string.h>
+
+#define LEAST_NOISE 0.002 /* of the pack voltage: no sensor is better */
+#define AT_TOP 0.97
+#define WORST_MISFIT 16.0 /* in variances: what a sample costs when nothing explains it */
+#define LIKELY_MISFIT 9.0
+
+static double square(double value)
+{
+    return value * value;
+}
+
+static size_t count_until(const struct curve *curve, double time)
+{
+    size_t count = curve->count;
+    while (count && curve->points[count - 1].time > (float)time)
+        count--;
+    return count;
+}
+
+/* With the contactor closed the bus is the pack, so this shows up a sensor that reads a bit off. */
+static double settled_volts(const struct precharge *precharge)
+{
+    const struct curve *curve = &precharge->curve;
+    double pack = precharge->pack_volts;
+    if (!precharge->closed)
+        return NAN;
+    size_t first = count_until(curve, precharge->closed_at + REPORTING_LAG);
+    if (first == curve->count && isnan(pack))
+        first = count_until(curve, precharge->closed_at - 1e-3);
+    double settled = median_volts(curve->points + first, curve->count - first);
+    return settled > 1 && !(fabs(settled - pack) > 0.1 * pack) ? settled : NAN;
+}
+
+static bool is_at_top(const struct point *point, double top)
+{
+    return point->volts >= AT_TOP * top && point->volts < 1.15 * top;
+}
+
+/* A first guess at how many samples the resistor alone is behind. */
+static size_t count_before_end(const struct precharge *precharge, double top)
+{
+    const struct curve *curve = &precharge->curve;
+    const struct point *points = curve->points;
+    size_t count = count_until(curve, precharge->seconds);
+    for (size_t i = 0; i < count; i++)
+        if (is_at_top(&points[i], top) && (i + 1 == curve->count || is_at_top(&points[i + 1], top)))
+            return i;
+    if (precharge->closed || precharge->running || !count)
+        return count;
+    /* The discharge may have begun before the flag shows the end. */
+    size_t peak = count - 1, certain = count_until(curve, precharge->open_until - REPORTING_LAG);
+    for (size_t i = peak; i-- > GREATER(certain, 1) - 1;)
+        if (points[i].volts > points[peak].volts)
+            peak = i;
+    return peak + 1;
+}
+
+/* The relay takes a while to close. */
+static size_t count_before_rise(const struct point *points, size_t count, double flat)
+{
+    for (size_t i = 0; i < count; i++) {
+        size_t ahead = LESSER(count - i, 5), above = 0;
+        for (size_t j = i; j < i + ahead; j++)
+            above += points[j].volts > flat;
+        if (points[i].volts > flat && 2 * above > ahead)
+            return i;
+    }
+    return count;
+}
+
+static void put_first(struct precharge_evidence *evidence, struct point point)
+{
+    memmove(evidence->rising + 1, evidence->rising, evidence->count++ * sizeof point);
+    evidence->rising[0] = point;
+}
+
+static void select_rising(struct precharge_evidence *evidence, const struct precharge *precharge,
+                          size_t count)
+{
+    const struct point *points = precharge->curve.points;
+    double start = precharge->start_volts, scale = fmax(evidence->pack, evidence->last_volts);
+    double flat = start + 0.05 * (evidence->last_volts - start) + LEAST_NOISE * scale;
+    size_t first = count_before_rise(points, count, flat);
+    memcpy(evidence->rising, points + first, (count - first) * sizeof *points);
+    double level = count - first < 8 ? evidence->pack : NAN;
+    evidence->count = rc_drop_outliers(evidence->rising, count - first, level, LEAST_NOISE * scale);
+    struct point rest = first ? points[first - 1] : (struct point){0, (float)start};
+    evidence->anchored = evidence->count < (isnan(evidence->pack) ? 3U : 2U);
+    /* The rise cannot have begun before the last sample at rest, which steadies a short curve. */
+    struct rc_fit fit = rc_fit(evidence->rising, evidence->count, level);
+    if (evidence->anchored || (first && rc_volts_at(&fit, rest.time) > rest.volts - 0.02 * scale))
+        put_first(evidence, rest);
+}
+
+/* For a bus that has been level so long that the shape of its rise no longer tells. */
+static bool lies_flat_under(const struct precharge_evidence *evidence, double rise, double target)
+{
+    size_t quarter = evidence->count / 4;
+    const struct point *last = evidence->rising + evidence->count - quarter;
+    double level = median_volts(last, quarter);
+    double gain = fabs(level - median_volts(last - quarter, quarter));
+    double doubt = 3 * evidence->noise / sqrt((double)quarter);
+    return quarter >= 2 && gain + doubt < 0.08 * rise && level + 2 * gain + doubt < target &&
+           last[quarter - 1].time - evidence->rising[0].time > 4 * REPORTING_LAG;
+}
+
+static double noise_of(const struct rc_fit *fit, double least)
+{
+    double freedom = (double)fit->count - 2 - fit->level_is_free;
+    double noise = freedom > 0 ? sqrt(fit->squares / freedom) : 0;
+    return fmax(noise, freedom > 1 ? least : 4 * least);
+}
+
+/* The curve heads for the pack voltage, unless the samples clearly say otherwise. */
+static void fit_curve(struct precharge_evidence *evidence, const struct precharge *precharge,
+                      double target)
+{
+    const struct point *points = evidence->rising;
+    size_t count = evidence->count;
+    double least = LEAST_NOISE * fmax(evidence->pack, evidence->last_volts);
+    struct rc_fit own = rc_fit(points, count, NAN), tied = rc_fit(points, count, evidence->pack);
+    double variance = square(noise_of(&own, least)), freedom = (double)count - 3;
+    double bar = freedom > 0 ? (14 + 200 / square(freedom)) * variance : INFINITY;
+    if (fabs(evidence->pack / precharge->pack_volts - 1) > 0) {
+        struct rc_fit to_pack = rc_fit(points, count, precharge->pack_volts);
+        bool agree = fabs(evidence->pack - precharge->pack_volts) < 2 * sqrt(variance);
+        tied = agree || to_pack.squares + 4 * variance < tied.squares ? to_pack : tied;
+        evidence->pack = tied.level;
+    }
+    bool strays = tied.squares - own.squares > bar && own.level < 1.5 * tied.level;
+    /* A real resistor warms up, which bends the curve a little without making it another. */
+    bool is_another = fabs(own.level / tied.level - 1) > 0.06 || tied.squares > 20 * own.squares;
+    evidence->path = strays ? own : tied;
+    evidence->fit = strays && is_another ? own : tied;
+    if (strays && isnan(precharge->pack_volts))
+        evidence->pack = fmax(evidence->pack, own.level);
+    evidence->noise = noise_of(&evidence->path, least);
+    evidence->path_doubt = rc_doubt(&evidence->path, points);
+    struct rc_doubt doubt = rc_doubt(&evidence->fit, points);
+    evidence->tau_error = evidence->noise * sqrt(fabs(doubt.covariance[RC_LOG_TAU][RC_LOG_TAU]));
+    double volts = target * evidence->pack, rise = evidence->last_volts - precharge->start_volts;
+    evidence->levels_off =
+        (strays && own.level < volts && points[count - 1].time - points[0].time > 1.5 * own.tau &&
+         rc_fit(points, count, volts).squares - own.squares > bar / 2) ||
+        lies_flat_under(evidence, rise, volts);
+}
+
+/* Takes the first `count` samples as those before the step. */
+static void study(struct precharge_evidence *evidence, const struct precharge *precharge,
+                  size_t count, double top, double target)
+{
+    const struct point *points = precharge->curve.points;
+    size_t latest = count < 6 ? 1 : CLAMP(count / 8, 3, 15) | 1;
+    struct rc_fit none = {.level = NAN, .first = NAN, .tau = NAN};
+    *evidence = (struct precharge_evidence){
+        .pack = top,
+        .noise = 4 * LEAST_NOISE * top,
+        .sample_count = count,
+        .last_time = count ? points[count - 1].time : NAN,
+        .last_volts =
+            count ? median_volts(points + count - latest, latest) : precharge->start_volts,
+        .fit = none,
+        .path = none,
+        .step_after = count ? points[count - 1].time : -INFINITY,
+        .step_by = count < precharge->curve.count ? points[count].time : INFINITY,
+    };
+    double scale = isnan(top) ? fmax(evidence->last_volts, 2 * SAFE_VOLTS) : top;
+    if (!count || !(evidence->last_volts - precharge->start_volts > 0.05 * scale))
+        return;
+    select_rising(evidence, precharge, count);
+    fit_curve(evidence, precharge, target);
+}
+
+/* How much better the curve explains a sample than a closed contactor does, in variances. */
+static double favours_curve(const struct precharge_evidence *evidence, struct point point,
+                            double top)
+{
+    double variance = square(evidence->noise), expected = rc_volts_at(&evidence->path, point.time);
+    double doubt = 1 + rc_variance_at(&evidence->path, &evidence->path_doubt, point.time);
+    double on_curve = fmin(square(point.volts - expected) / (variance * doubt), WORST_MISFIT);
+    double on_top = fmin(square(point.volts - top) / variance, WORST_MISFIT);
+    /* A filtered sensor takes a few samples to climb the step. */
+    bool climbs = on_curve == WORST_MISFIT && point.volts < top &&
+                  point.volts > expected + 0.25 * (top - expected);
+    return (climbs ? 0 : on_top) - on_curve;
+}
+
+/* The fewest and the most samples that can have come before the step. */
+struct split {
+    size_t fewest, likeliest, most;
+};
+
+static struct split find_step(const struct precharge_evidence *evidence, const struct curve *curve,
+                              double top)
+{
+    double scores[CURVE_POINTS + 1] = {0};
+    size_t first = count_until(curve, evidence->rising[0].time), best = first;
+    for (size_t i = first; i < curve->count; i++) {
+        scores[i + 1] = scores[i] + favours_curve(evidence, curve->points[i], top);
+        best = scores[i + 1] > scores[best] ? i + 1 : best;
+    }
+    struct split split = {best, best, best};
+    for (size_t i = first; i <= curve->count; i++) {
+        if (scores[i] > scores[best] - LIKELY_MISFIT) {
+            split.fewest = LESSER(split.fewest, i);
+            split.most = GREATER(split.most, i);
+        }
+    }
+    return split;
+}
+
+void precharge_gather(struct precharge_evidence *evidence, const struct precharge *precharge,
+                      double target)
+{
+    const struct curve *curve = &precharge->curve;
+    double settled = settled_volts(precharge);
+    double top = isnan(settled) ? precharge->pack_volts : settled;
+    size_t count = count_before_end(precharge, top);
+    /* The step may be logged before its flag or after it, so the samples themselves must tell. */
+    size_t certain = LESSER(count, count_until(curve, precharge->open_until - REPORTING_LAG));
+    bool suffices = precharge->closed && certain >= 8 && 3 * certain >= 2 * count;
+    study(evidence, precharge, suffices ? certain : count, top, target);
+    if (suffices && evidence->count < 6)
+        study(evidence, precharge, count, top, target);
+    if (!precharge->closed || isnan(evidence->path.tau) || isnan(top))
+        return;
+    struct split split = find_step(evidence, curve, top);
+    study(evidence, precharge, GREATER(split.fewest, LESSER(count, split.likeliest)), top, target);
+    if (isnan(evidence->path.tau))
+        return;
+    split = find_step(evidence, curve, top);
+    evidence->step_after = split.fewest ? curve->points[split.fewest - 1].time : -INFINITY;
+    evidence->step_by = split.most < curve->count ? curve->points[split.most].time : INFINITY;
+}
