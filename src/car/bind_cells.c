@@ -180,6 +180,7 @@ static void bind_segments(struct binder *binder, struct key key)
 {
     struct cell_layout *cells = &binder->profile->cells;
     uint32_t count = cells->counts[CELL_VOLTS], total = 0;
+    cells->has_segments = key.json != NULL;
     if (cJSON_IsArray(key.json) && count) {
         bind_list(binder, key, MAX_CELLS, read_segment, cells);
         for (size_t i = 0; i < cells->segment_count; i++)

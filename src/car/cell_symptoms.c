@@ -12,6 +12,13 @@ static enum severity say_outside(char *text, const char *noun, const struct extr
                reading->value, unit, reading->value < limit ? "under" : "over", limit, unit);
 }
 
+/* A cell, from 1, that has only just left its limits, and whose neighbour is still to be heard. */
+static bool may_be_wire(const struct car *car, uint32_t cell)
+{
+    return cell && car->readings[CELL_VOLTS][cell - 1].pending &&
+           !car->readings[CELL_VOLTS][cell - 1].outside;
+}
+
 enum severity look_at_cell_limits(const struct car *car, char *text)
 {
     const struct cells_state *cells = &car->state->cells;
@@ -22,7 +29,7 @@ enum severity look_at_cell_limits(const struct car *car, char *text)
     if (cells->volts.counts[READING_LOW])
         return say_outside(text, "Cell", &cells->volts.lowest, 3, "V",
                            figures[FIGURE_CELL_MIN_VOLTS]);
-    if (cells->volts.counts[READING_HIGH])
+    if (cells->volts.counts[READING_HIGH] && !may_be_wire(car, cells->volts.highest.cell))
         return say_outside(text, "Cell", &cells->volts.highest, 3, "V",
                            figures[FIGURE_CELL_MAX_VOLTS]);
     return SEVERITY_GOOD;

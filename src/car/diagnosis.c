@@ -41,7 +41,8 @@ static void follow_problem(struct car *car, size_t index, const struct diagnosis
     }
     if (stands && !problem->over) {
         int64_t since = problem->seen ? problem->first.since : now->since;
-        if (!problem->seen || problem->in_self_test || symptoms[index].grows)
+        bool says_more = symptoms[index].grows || text_starts_with(now->text, problem->first.text);
+        if (!problem->seen || problem->in_self_test || says_more)
             problem->first = *now;
         problem->first.since = since;
         problem->in_self_test = symptoms[index].is_normal_at_power_up && !car->state->loop.armed;

@@ -114,6 +114,11 @@ void car_forget_findings(struct car *car)
     state->cells.volts.lowest_ever = state->cells.volts.highest_ever = none;
     state->cells.celsius.lowest_ever = state->cells.celsius.highest_ever = none;
     state->cells.widest_spread = state->cells.most_rise = none;
+    for (size_t i = 0; i < car->profile->cells.counts[CELL_VOLTS]; i++)
+        car->health[i] = (struct cell_health){.rest_volts = car->health[i].rest_volts};
+    for (enum cell_quantity quantity = CELL_VOLTS; quantity <= CELL_CELSIUS; quantity++)
+        for (size_t i = 0; i < car->profile->cells.counts[quantity]; i++)
+            car->readings[quantity][i].highest = -INFINITY;
     state->power.used_kwh = state->power.regenerated_kwh = 0;
     state->power.peak_kilowatts = state->power.power.highest = state->power.current.highest = NAN;
 }

@@ -95,6 +95,7 @@ struct cell_layout {
     struct cell_index **indices;
     uint32_t *segments; /* cells in each; they add up to the count of voltages */
     size_t source_count, index_count, segment_count;
+    bool has_segments;          /* as the profile gives them, not just rows of a handy length */
     uint32_t *source_of_signal; /* one more than its first source, or 0 */
 };
 

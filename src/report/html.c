@@ -1,6 +1,187 @@
-#include "report/report.h"
+/* `check --html`: one page that needs no script and no other file. Its top, and the checks. */
+#include "report/html.h"
+
+#include <inttypes.h>
+#include <string.h>
+
+#include "base/text.h"
+
+static const enum severity severity_of_result[] = {[RESULT_UNKNOWN] = SEVERITY_NOTE,
+                                                   [RESULT_PASS] = SEVERITY_GOOD,
+                                                   [RESULT_FAIL] = SEVERITY_ALARM};
+
+static void write_head(const struct report *report, FILE *out)
+{
+    const struct car *car = report->car;
+    const struct car_state *state = car->state;
+    fputs("<!DOCTYPE html>\n<html lang=en><head><meta charset=utf-8>\n"
+          "<meta http-equiv=Content-Security-Policy content=\"default-src 'none'; style-src "
+          "'unsafe-inline'\">\n"
+          "<meta name=viewport content='width=device-width,initial-scale=1'>\n",
+          out);
+    html_say(out, "title", "%s: %s", car->profile->name, report->log);
+    fprintf(out, "\n<style>\n%s</style></head><body>\n", html_style);
+    html_say(out, "h1", "%s", car->profile->name);
+    html_say(out, "p class=aside",
+             "%s · %.1f s · %" PRIu64 " frames, %.1f %% in the DBC · rules: %s", report->log,
+             to_seconds(state->last_frame), state->frames, report_matched_percent(car),
+             car->profile->book.name);
+    const char *caveats[REPORT_CAVEATS];
+    for (size_t i = 0, count = report_caveats(report, caveats); i < count; i++)
+        html_say(out, "p class='verdict warning'", "%s", caveats[i]);
+}
+
+static void write_verdict(const struct car *car, FILE *out)
+{
+    unsigned failed = report_count_results(car, RESULT_FAIL);
+    unsigned passed = report_count_results(car, RESULT_PASS);
+    unsigned unknown = report_count_results(car, RESULT_UNKNOWN);
+    char names[500] = "";
+    for (enum check_id check = 0; check < CHECK_COUNT; check++)
+        if (car->state->findings[check].result == RESULT_FAIL)
+            text_append(names, sizeof names, "%s%s", *names ? ", " : "", check_specs[check].id);
+    if (failed)
+        html_say(out, "p class='verdict alarm'", "FAIL: %s. %u passed, %u unknown.", names, passed,
+                 unknown);
+    else if (passed)
+        html_say(out, "p class='verdict ok'", "No check failed: %u passed, %u unknown.", passed,
+                 unknown);
+    else
+        html_say(out, "p class='verdict note'",
+                 "Unknown: this log and profile can settle no check.");
+}
+
+/* A finding's measured value or limit as it is shown, which for a share is in per cent. */
+static void format_figure(char *out, size_t size, enum check_id check, double value, int digits)
+{
+    bool is_share = check == CHECK_PRECHARGE_LEVEL;
+    if (isnan(value))
+        text_copy(out, size, "–");
+    else
+        text_format(out, size, "%.*g %s", digits, is_share ? 100 * value : value,
+                    is_share ? "%" : check_specs[check].unit);
+}
+
+static void write_tile(FILE *out, const char *title, const char *figure, const char *remark)
+{
+    fputs("<div>", out);
+    html_say(out, "small", "%s", title);
+    html_say(out, "b", "%s", figure);
+    html_say(out, "small", "%s", remark);
+    fputs("</div>\n", out);
+}
+
+static void write_tiles(const struct report *report, FILE *out)
+{
+    static const struct {
+        enum check_id check;
+        const char *title;
+    } tiles[] = {{CHECK_PRECHARGE_LEVEL, "Precharge level"},
+                 {CHECK_DISCHARGE_TIME, "Discharge to 60 V"},
+                 {CHECK_CELL_VOLTAGE, "Cell voltage"},
+                 {CHECK_CELL_TEMPERATURE, "Cell temperature"},
+                 {CHECK_POWER, "Power"}};
+    const struct car *car = report->car;
+    char figure[40], remark[80] = "none seen";
+    unsigned trips = 0;
+    FOR_EACH_RECORD (struct trip, trip, car->trips, car->state->trips)
+        if (report_covers(report, trip->time) && !trips++)
+            text_format(remark, sizeof remark, "first out: %s",
+                        trip->first_out == NO_ELEMENT ? "unknown"
+                                                      : car->profile->loop[trip->first_out].name);
+    text_format(figure, sizeof figure, "%u", trips);
+    bool knows_loop = trips || car->state->loop.armed;
+    fputs("<div class=tiles>", out);
+    if (car->profile->loop_count || profile_has(car->profile, ROLE_LOOP_CLOSED))
+        write_tile(out, "Trips", figure, knows_loop ? remark : "the loop never closed");
+    for (size_t i = 0; i < COUNT_OF(tiles); i++) {
+        const struct finding *finding = &car->state->findings[tiles[i].check];
+        format_figure(figure, sizeof figure, tiles[i].check,
+                      finding->judged ? finding->measured : NAN,
+                      tiles[i].check == CHECK_CELL_VOLTAGE ? 4 : 3);
+        if (car->profile->book.rules[tiles[i].check].applies)
+            write_tile(out, tiles[i].title, figure, report_result_words[finding->result]);
+    }
+    fputs("</div>\n", out);
+}
+
+static void write_problem(FILE *out, const struct diagnosis *problem, bool is_final)
+{
+    fputs("\n<tr>", out);
+    if (is_final)
+        html_say(out, "td class=number", "at the end");
+    else
+        html_time(out, problem->since);
+    html_state(out, problem->severity, severity_names[problem->severity]);
+    html_say(out, "td", "%s", problem->text);
+    fputs("</tr>", out);
+}
+
+static void write_diagnosis(const struct report *report, FILE *out)
+{
+    const struct diagnosis *problems[MAX_PROBLEMS];
+    size_t count = report_problems(report, problems);
+    html_say(out, "h2", "Diagnosis");
+    html_table(out, "#Time|Level|Finding");
+    for (size_t i = 0; i < count; i++)
+        write_problem(out, problems[i], false);
+    write_problem(out, &report->car->state->diagnosis, true);
+    html_table_end(out, 0, 0);
+}
+
+static void write_check(const struct car *car, enum check_id check, FILE *out)
+{
+    const struct finding *finding = &car->state->findings[check];
+    const struct rule *rule = &car->profile->book.rules[check];
+    char text[200];
+    fputs("\n<tr>", out);
+    html_state(out, severity_of_result[finding->result], report_result_words[finding->result]);
+    fputs("<td>", out);
+    html_say(out, "span", "%s", check_specs[check].title);
+    finding_describe(car, check, text, sizeof text);
+    html_say(out, finding->judged ? "small" : "span class=aside", "%s%s",
+             finding->judged ? "" : ": ", finding->judged ? finding->detail : text);
+    fputs("</td>", out);
+    format_figure(text, sizeof text, check, finding->judged ? finding->measured : NAN, 4);
+    html_say(out, "td class=number", "%s", text);
+    format_figure(text, sizeof text, check, finding->judged ? finding->limit : rule->limit, 4);
+    html_say(out, "td class=number", "%s", text);
+    html_time(out, finding->judged ? finding->time : NEVER);
+    html_say(out, "td class=short", "%s", *rule->number ? rule->number : "–");
+    fputs("</tr>", out);
+}
+
+static void write_checks(const struct car *car, FILE *out)
+{
+    enum check_id order[CHECK_COUNT];
+    size_t count = report_order_checks(car, order);
+    html_say(out, "h2", "Checks");
+    html_table(out, "Result|Check|#Measured|#Limit|#Time|Rule");
+    for (size_t i = 0; i < count; i++)
+        write_check(car, order[i], out);
+    html_table_end(out, 0, 0);
+    html_say(out, "p class=aside",
+             "Each shows the worst case in the run. Unknown is no pass: there was no "
+             "data, or the margin was smaller than the sampling can resolve. %s",
+             rules_disclaimer);
+}
 
 void report_html(const struct report *report, FILE *out)
 {
-    report_text(report, out);
+    write_head(report, out);
+    write_verdict(report->car, out);
+    write_tiles(report, out);
+    write_diagnosis(report, out);
+    html_timeline(report, out);
+    html_trips(report, out);
+    html_precharges(report, out);
+    html_discharges(report, out);
+    html_power(report, out);
+    html_cells(report, out);
+    write_checks(report->car, out);
+    html_events(report, out);
+    fputs("<footer>", out);
+    html_say(out, "p", "Written by %s. Times count from the log's first data frame.",
+             PACKAGE_STRING);
+    fputs("</footer></body></html>\n", out);
 }

@@ -154,91 +154,159 @@ static void add_check(cJSON *object, const struct car *car, enum check_id check)
     add_text(object, "detail", detail);
 }
 
-static void add_records(cJSON *root, const struct report *report)
+static void add_fault(cJSON *object, const struct car *car, const struct fault_record *fault)
+{
+    add_time(object, "time", fault->time);
+    add_text(object, "name", car->profile->faults[fault->fault].name);
+    add_time(object, "cleared", fault->cleared);
+    add_time(object, "cause_gone", fault->cause_gone);
+}
+
+/* Lists are written a record at a time, so that a long one takes no memory. */
+struct writer {
+    FILE *out;
+    cJSON *record; /* being filled */
+    const char *separator;
+};
+
+static void print_and_delete(FILE *out, cJSON *json)
+{
+    char *text = cJSON_PrintUnformatted(json);
+    fputs(text ? text : "null", out);
+    cJSON_free(text);
+    cJSON_Delete(json);
+}
+
+static void end_record(struct writer *writer)
+{
+    if (!writer->record)
+        return;
+    fprintf(writer->out, "%s\n  ", writer->separator);
+    print_and_delete(writer->out, writer->record);
+    writer->record = NULL;
+    writer->separator = ",";
+}
+
+static void begin_list(struct writer *writer, const char *key)
+{
+    fprintf(writer->out, ",\n \"%s\": [", key);
+    writer->separator = "";
+}
+
+static cJSON *next_record(struct writer *writer)
+{
+    end_record(writer);
+    writer->record = cJSON_CreateObject();
+    return writer->record;
+}
+
+static void end_list(struct writer *writer)
+{
+    end_record(writer);
+    fputc(']', writer->out);
+}
+
+static void write_records(struct writer *writer, const struct report *report)
 {
     const struct car *car = report->car;
     const struct car_state *state = car->state;
-    cJSON *list = cJSON_AddArrayToObject(root, "precharges");
+    begin_list(writer, "precharges");
     FOR_EACH_RECORD (struct precharge, precharge, car->precharges, state->precharges)
         if (report_covers(report, precharge->start))
-            add_precharge(append_object(list), precharge);
-    list = cJSON_AddArrayToObject(root, "discharges");
+            add_precharge(next_record(writer), precharge);
+    end_list(writer);
+    begin_list(writer, "discharges");
     FOR_EACH_RECORD (struct discharge, discharge, car->discharges, state->discharges)
         if (report_covers(report, discharge->start))
-            add_discharge(append_object(list), discharge);
-    list = cJSON_AddArrayToObject(root, "trips");
+            add_discharge(next_record(writer), discharge);
+    end_list(writer);
+    begin_list(writer, "trips");
     FOR_EACH_RECORD (struct trip, trip, car->trips, state->trips)
         if (report_covers(report, trip->time))
-            add_trip(append_object(list), car, trip);
-    list = cJSON_AddArrayToObject(root, "faults");
-    FOR_EACH_RECORD (struct fault_record, fault, car->fault_records, state->fault_records) {
-        if (fault->self_test || !report_covers(report, fault->time))
-            continue;
-        cJSON *object = append_object(list);
-        add_time(object, "time", fault->time);
-        add_text(object, "name", car->profile->faults[fault->fault].name);
-        add_time(object, "cleared", fault->cleared);
-        add_time(object, "cause_gone", fault->cause_gone);
-    }
+            add_trip(next_record(writer), car, trip);
+    end_list(writer);
+    begin_list(writer, "faults");
+    FOR_EACH_RECORD (struct fault_record, fault, car->fault_records, state->fault_records)
+        if (report_lists_fault(report, fault))
+            add_fault(next_record(writer), car, fault);
+    end_list(writer);
+    begin_list(writer, "checks");
+    for (enum check_id check = 0; check < CHECK_COUNT; check++)
+        if (car->profile->book.rules[check].applies)
+            add_check(next_record(writer), car, check);
+    end_list(writer);
 }
 
-static void add_story(cJSON *root, const struct report *report)
+static void write_problems(struct writer *writer, const struct report *report)
 {
     const struct car *car = report->car;
     const struct diagnosis *problems[MAX_PROBLEMS];
-    size_t count = report_problems(report, problems);
-    add_text(root, "diagnosis", car->state->diagnosis.text);
-    cJSON *list = cJSON_AddArrayToObject(root, "problems");
-    for (size_t i = 0; i < count; i++) {
-        cJSON *object = append_object(list);
+    begin_list(writer, "problems");
+    for (size_t i = 0, count = report_problems(report, problems); i < count; i++) {
+        cJSON *object = next_record(writer);
         add_time(object, "time", problems[i]->since);
         add_text(object, "id", problems[i]->id);
         add_text(object, "text", problems[i]->text);
     }
-    list = cJSON_AddArrayToObject(root, "glitches");
+    end_list(writer);
+    begin_list(writer, "glitches");
     for (size_t i = 0; i < car->profile->loop_count; i++) {
         if (!car->state->loop.glitches[i])
             continue;
-        cJSON *object = append_object(list);
+        cJSON *object = next_record(writer);
         add_text(object, "name", car->profile->loop[i].name);
         cJSON_AddNumberToObject(object, "count", car->state->loop.glitches[i]);
     }
-    list = cJSON_AddArrayToObject(root, "events");
-    FOR_EACH_RECORD (struct event, event, car->events, car->state->events) {
-        if (!report_covers(report, event->time))
-            continue;
-        cJSON *object = append_object(list);
-        add_time(object, "time", event->time);
-        add_text(object, "kind", event_kind_names[event->kind]);
-        add_text(object, "severity", severity_names[event->severity]);
-        add_text(object, "text", event->text);
+    end_list(writer);
+}
+
+static void write_events(struct writer *writer, const struct report *report)
+{
+    size_t count;
+    const struct event **events = report_events(report, &count);
+    begin_list(writer, "events");
+    for (size_t i = 0; i < count; i++) {
+        cJSON *object = next_record(writer);
+        add_time(object, "time", events[i]->time);
+        add_text(object, "kind", event_kind_names[events[i]->kind]);
+        add_text(object, "severity", severity_names[events[i]->severity]);
+        add_text(object, "text", events[i]->text);
     }
+    end_list(writer);
+    free(events);
+}
+
+static void write_summary(const struct car *car, FILE *out)
+{
+    const struct power_state *power = &car->state->power;
+    cJSON *summary = cJSON_CreateObject();
+    add_text(summary, "car", car->profile->name);
+    add_text(summary, "rules", car->profile->book.name);
+    cJSON_AddBoolToObject(summary, "guessed", profile_is_guessed(car->profile, NULL));
+    cJSON_AddBoolToObject(summary, "timed", !car->state->untimed);
+    add_time(summary, "seconds", car->state->untimed ? NEVER : car->state->last_frame);
+    cJSON_AddNumberToObject(summary, "frames", (double)car->state->frames);
+    add_text(summary, "diagnosis", car->state->diagnosis.text);
+    add_cells(cJSON_AddObjectToObject(summary, "cells"), car);
+    bool has_energy = !isnan(power->peak_kilowatts) && !car->state->untimed;
+    cJSON *energy = cJSON_AddObjectToObject(summary, "energy");
+    add_number(energy, "used_kwh", has_energy ? power->used_kwh : NAN, 5);
+    add_number(energy, "regenerated_kwh", has_energy ? power->regenerated_kwh : NAN, 5);
+    add_number(energy, "peak_kw", power->peak_kilowatts, 2);
+    while (summary && summary->child) {
+        fprintf(out, ",\n \"%s\": ", summary->child->string);
+        print_and_delete(out, cJSON_DetachItemViaPointer(summary, summary->child));
+    }
+    cJSON_Delete(summary);
 }
 
 void report_json(const struct report *report, FILE *out)
 {
-    const struct car *car = report->car;
-    cJSON *root = cJSON_CreateObject();
-    cJSON_AddNumberToObject(root, "format", 1);
-    add_text(root, "car", car->profile->name);
-    add_text(root, "rules", car->profile->book.name);
-    cJSON_AddBoolToObject(root, "guessed", profile_is_guessed(car->profile, NULL));
-    add_time(root, "seconds", car->state->last_frame);
-    cJSON_AddNumberToObject(root, "frames", (double)car->state->frames);
-    add_records(root, report);
-    add_cells(cJSON_AddObjectToObject(root, "cells"), car);
-    bool has_power = !isnan(car->state->power.peak_kilowatts);
-    cJSON *energy = cJSON_AddObjectToObject(root, "energy");
-    add_number(energy, "used_kwh", has_power ? car->state->power.used_kwh : NAN, 5);
-    add_number(energy, "regenerated_kwh", has_power ? car->state->power.regenerated_kwh : NAN, 5);
-    add_number(energy, "peak_kw", car->state->power.peak_kilowatts, 2);
-    cJSON *checks = cJSON_AddArrayToObject(root, "checks");
-    for (enum check_id check = 0; check < CHECK_COUNT; check++)
-        if (car->profile->book.rules[check].applies)
-            add_check(append_object(checks), car, check);
-    add_story(root, report);
-    char *text = cJSON_Print(root);
-    fprintf(out, "%s\n", text ? text : "");
-    cJSON_free(text);
-    cJSON_Delete(root);
+    struct writer writer = {.out = out};
+    fputs("{\"format\": 1", out);
+    write_summary(report->car, out);
+    write_records(&writer, report);
+    write_problems(&writer, report);
+    write_events(&writer, report);
+    fputs("}\n", out);
 }

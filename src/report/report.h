@@ -5,25 +5,26 @@
 
 #include "car/words.h"
 
-enum { POWER_TRACE_POINTS = 600 };
+enum { TRACE_POINTS = 800 };
 
-/* The pack's power over a run of any length: each point is the range over one stretch. */
-struct power_trace {
-    struct power_range {
-        float lowest, highest; /* kW; NAN where there was no data */
-    } points[POWER_TRACE_POINTS];
+/* A value over a run of any length: each point is its range over one stretch of time. */
+struct trace {
+    struct trace_range {
+        float lowest, highest; /* NAN where the value was not known */
+        bool is_set;           /* false where nothing was noted */
+    } points[TRACE_POINTS];
     int64_t stretch;
     size_t count;
 };
 
-/* Starts zeroed. Time counts from the first data frame, and only rises. */
-void power_trace_note(struct power_trace *trace, int64_t time, double kilowatts);
+/* Starts zeroed. Time counts from the start of the report, and only rises. */
+void trace_note(struct trace *trace, int64_t time, double value);
 
 struct report {
-    const struct car *car; /* after car_finish() */
-    const char *log;       /* its name, as given */
-    const struct power_trace *power;
-    int64_t from, to; /* what begins outside of these is left out */
+    const struct car *car;           /* after car_finish() */
+    const char *log;                 /* its name, as given */
+    const struct trace *power, *bus; /* kW and V; only the web page needs them */
+    int64_t from, to;                /* what begins outside of these is left out */
 };
 
 void report_text(const struct report *report, FILE *out);
@@ -37,3 +38,32 @@ static inline bool report_covers(const struct report *report, int64_t time)
 
 /* The first spell of each kind of problem, in the order of time. Returns how many. */
 size_t report_problems(const struct report *report, const struct diagnosis *problems[MAX_PROBLEMS]);
+
+static inline bool report_lists_fault(const struct report *report, const struct fault_record *fault)
+{
+    return !fault->self_test && report_covers(report, fault->time);
+}
+
+/* The events in the order of time, which is not quite that of the log. The caller frees the list.
+ */
+const struct event **report_events(const struct report *report, size_t *count);
+
+enum { REPORT_CAVEATS = 3 };
+/* What a reader should know before trusting the rest. Returns how many. */
+size_t report_caveats(const struct report *report, const char *caveats[REPORT_CAVEATS]);
+double report_matched_percent(const struct car *car);
+
+extern const char *const report_result_words[];
+unsigned report_count_results(const struct car *car, enum result result);
+/* The checks that apply: failures, passes, doubts, then those without data. Returns how many. */
+size_t report_order_checks(const struct car *car, enum check_id order[CHECK_COUNT]);
+
+struct cell_figure {
+    const char *title, *noun, *unit;
+    int decimals;
+    const struct extreme *extreme;
+};
+
+enum { CELL_FIGURES = 5 };
+/* The pack's extremes, as far as they are known. Returns how many. */
+size_t report_cell_figures(const struct car *car, struct cell_figure figures[CELL_FIGURES]);

@@ -41,7 +41,7 @@ static void print_trip(const struct car *car, const struct trip *trip, FILE *out
     char text[300];
     trip_describe(trip, car->profile, text, sizeof text);
     fprintf(out, "%9.2f s  %s%s\n", to_seconds(trip->time), text,
-            trip->with_hv ? "" : " (HV was off)");
+            trip->with_hv ? "" : " (HV not seen on)");
     const struct event *code;
     for (uint32_t at = 0; (code = trip_next_code(car, trip, &at));)
         fprintf(out, INDENT "%s\n", code->text);
@@ -84,7 +84,7 @@ static void print_records(const struct report *report, FILE *out)
             print_trip(car, trip, out);
         }
     FOR_EACH_RECORD (struct fault_record, fault, car->fault_records, car->state->fault_records)
-        if (!fault->self_test && report_covers(report, fault->time)) {
+        if (report_lists_fault(report, fault)) {
             print_heading(out, &headed[2], "Faults");
             print_fault(car, fault, out);
         }
@@ -103,32 +103,27 @@ static void print_records(const struct report *report, FILE *out)
         }
 }
 
-static void print_extreme(const char *title, const char *noun, const struct extreme *extreme,
-                          int decimals, const char *unit, FILE *out)
-{
-    if (isnan(extreme->value))
-        return;
-    fprintf(out, "%9.2f s  %s %.*f %s", to_seconds(extreme->time), title, decimals, extreme->value,
-            unit);
-    fprintf(out, extreme->cell ? ", %s %u\n" : "\n", noun, extreme->cell);
-}
-
 static void print_cells(const struct car *car, FILE *out)
 {
     const struct cells_state *cells = &car->state->cells;
+    struct cell_figure figures[CELL_FIGURES];
+    size_t known = report_cell_figures(car, figures);
     uint32_t count = car->profile->cells.counts[CELL_VOLTS], order[3];
-    if (!count && isnan(cells->volts.lowest_ever.value) && isnan(cells->celsius.highest_ever.value))
-        return;
-    fprintf(out, count ? "\nCells: %u\n" : "\nCells\n", count);
-    print_extreme("lowest", "cell", &cells->volts.lowest_ever, 3, "V", out);
-    print_extreme("highest", "cell", &cells->volts.highest_ever, 3, "V", out);
-    print_extreme("widest spread", "down to cell", &cells->widest_spread, 3, "V", out);
-    print_extreme("hottest", "sensor", &cells->celsius.highest_ever, 1, "°C", out);
-    print_extreme("warmed by", "sensor", &cells->most_rise, 1, "°C", out);
+    if (count)
+        fprintf(out, "\nCells: %u%s\n", count, known ? "" : ", none of them read");
+    else if (known)
+        fprintf(out, "\nCells\n");
+    for (const struct cell_figure *figure = figures; figure < figures + known; figure++) {
+        fprintf(out, "%9.2f s  %s %.*f %s", to_seconds(figure->extreme->time), figure->title,
+                figure->decimals, figure->extreme->value, figure->unit);
+        if (figure->extreme->cell)
+            fprintf(out, ", %s %u", figure->noun, figure->extreme->cell);
+        fputc('\n', out);
+    }
     size_t ranked =
         isnan(cells->median_ohms) ? 0 : cells_rank(car->health, count, order, COUNT_OF(order));
     for (size_t i = 0; i < ranked; i++)
-        fprintf(out, "%s%u (%.1f mΩ%s), ", i ? "" : INDENT "most resistance: cell ", order[i] + 1,
+        fprintf(out, "%s%u (%.1f mΩ%s), ", i ? "" : INDENT "Most resistance: cell ", order[i] + 1,
                 1000 * car->health[order[i]].ohms, car->health[order[i]].weak ? ", weak" : "");
     if (ranked)
         fprintf(out, "median %.1f mΩ\n", 1000 * cells->median_ohms);
@@ -136,26 +131,19 @@ static void print_cells(const struct car *car, FILE *out)
 
 static void print_checks(const struct car *car, FILE *out)
 {
-    static const char *const words[] = {
-        [RESULT_UNKNOWN] = "unknown", [RESULT_PASS] = "pass", [RESULT_FAIL] = "FAIL"};
-    static const enum result order[] = {RESULT_FAIL, RESULT_PASS, RESULT_UNKNOWN};
-    unsigned counts[3] = {0};
+    enum check_id order[CHECK_COUNT];
+    size_t count = report_order_checks(car, order);
     fprintf(out, "\nChecks (%s)\n", car->profile->book.name);
-    for (size_t turn = 0; turn < COUNT_OF(order); turn++) {
-        for (enum check_id check = 0; check < CHECK_COUNT; check++) {
-            const struct finding *finding = &car->state->findings[check];
-            const struct rule *rule = &car->profile->book.rules[check];
-            char text[300];
-            if (!rule->applies || finding->result != order[turn])
-                continue;
-            counts[finding->result]++;
-            finding_describe(car, check, text, sizeof text);
-            fprintf(out, "  %-7s  %-19s  %-8s  %s\n", words[finding->result], check_specs[check].id,
-                    rule->number, text);
-        }
+    for (const enum check_id *check = order; check < order + count; check++) {
+        char text[300];
+        finding_describe(car, *check, text, sizeof text);
+        fprintf(out, "  %-7s  %-19s  %-9s  %s\n",
+                report_result_words[car->state->findings[*check].result], check_specs[*check].id,
+                car->profile->book.rules[*check].number, text);
     }
-    fprintf(out, "\n%u failed, %u passed, %u unknown.\n%s\n", counts[RESULT_FAIL],
-            counts[RESULT_PASS], counts[RESULT_UNKNOWN], rules_disclaimer);
+    fprintf(out, "\n%u failed, %u passed, %u unknown.\n%s\n",
+            report_count_results(car, RESULT_FAIL), report_count_results(car, RESULT_PASS),
+            report_count_results(car, RESULT_UNKNOWN), rules_disclaimer);
 }
 
 void report_text(const struct report *report, FILE *out)
@@ -163,16 +151,14 @@ void report_text(const struct report *report, FILE *out)
     const struct car *car = report->car;
     const struct car_state *state = car->state;
     fprintf(out, "%s: %s, %.1f s, %" PRIu64 " frames (%.1f %% in the DBC)\n", car->profile->name,
-            report->log, to_seconds(state->last_frame), state->frames,
-            state->frames ? 100.0 * (double)state->matched / (double)state->frames : 0);
-    if (profile_is_guessed(car->profile, NULL))
-        fprintf(
-            out,
-            "Some signals are guessed: confirm them in a profile, which pitwall init writes.\n");
+            report->log, to_seconds(state->last_frame), state->frames, report_matched_percent(car));
+    const char *caveats[REPORT_CAVEATS];
+    for (size_t i = 0, count = report_caveats(report, caveats); i < count; i++)
+        fprintf(out, "%s\n", caveats[i]);
     print_diagnosis(report, out);
     print_records(report, out);
     print_cells(car, out);
-    if (!isnan(state->power.peak_kilowatts))
+    if (!isnan(state->power.peak_kilowatts) && !state->untimed)
         fprintf(out, "\nEnergy: %.3f kWh used, %.3f kWh regenerated, %.1f kW at the peak\n",
                 state->power.used_kwh, state->power.regenerated_kwh, state->power.peak_kilowatts);
     print_checks(car, out);
