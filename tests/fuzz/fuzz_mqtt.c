@@ -15,7 +15,9 @@ static void check_text(const char *text)
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
-    struct candump_feed *feed = allocate(1, sizeof *feed);
+    static struct candump_feed storage;
+    struct candump_feed *feed = &storage;
+    feed->start = feed->end = feed->relay_count = feed->overlong = 0;
     struct link link = {0};
     struct frame frames[3];
     const struct instant now = {0};
@@ -31,6 +33,5 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     feed_take_rest(feed, &link, now, frames);
     for (struct link_notice notice; notices_take(&link.notices, &notice);)
         check_text(notice.text);
-    free(feed);
     return 0;
 }
