@@ -2,5 +2,5 @@
 
 int main(int count, char **arguments)
 {
-    return cli_main(count, arguments);
+    return cli_main(count, arguments, NULL);
 }

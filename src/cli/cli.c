@@ -25,6 +25,8 @@ const struct subcommand *const subcommands[] = {
     NULL,
 };
 
+const struct console_port *cli_console;
+
 void cli_warn(const char *format, ...)
 {
     char line[1024];
@@ -96,8 +98,9 @@ static enum status dispatch(int count, char **arguments, struct error *error)
     return status;
 }
 
-int cli_main(int count, char **arguments)
+int cli_main(int count, char **arguments, const struct console_port *console)
 {
+    cli_console = console;
     struct error error = {""};
     enum status status = dispatch(count, arguments, &error);
     if (status != STATUS_DONE && *error.text)
