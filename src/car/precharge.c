@@ -76,6 +76,7 @@ static struct precharge *open_record(struct car *car, int64_t start, double star
     state->warned = state->inferred = false;
     state->pack_sum = state->pack_count = state->pack_strays = 0;
     state->highest_volts = start_volts;
+    state->samples_while_sound = car->channels[ROLE_BUS_VOLTAGE].samples;
     state->last_gain = car->state->now;
     note_pack(state, precharge, car->channels[ROLE_PACK_VOLTAGE].value);
     precharge_analyse(precharge, car->profile);
@@ -322,6 +323,12 @@ static void tick(struct car *car)
         return;
     state->analysed = car->state->now;
     precharge_analyse(precharge, car->profile);
+    /* The latest sample may be a stray, or the closing step ahead of its flag: wait for another. */
+    uint32_t samples = car->channels[ROLE_BUS_VOLTAGE].samples;
+    if (precharge->verdict < VERDICT_NO_RISE)
+        state->samples_while_sound = samples;
+    else if (samples - state->samples_while_sound < 3 && !state->warned)
+        precharge->verdict = VERDICT_UNKNOWN;
     if (precharge->verdict >= VERDICT_NO_RISE && !state->warned) {
         state->warned = true;
         car_log(car, car->state->now, EVENT_PRECHARGE, SEVERITY_ALARM, "Precharge under way: %s",

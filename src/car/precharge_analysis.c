@@ -84,9 +84,9 @@ static bool has_not_risen(const struct precharge *precharge,
     double wait = RELAY_DELAY + (isnan(tau) ? 0.5 : 0.3 * tau);
     bool waited = evidence->last_time >= wait || (has_timed_out(precharge, profile) &&
                                                   evidence->last_time > precharge->seconds / 2);
-    double least = evidence->levels_off ? 0.1 : 0.05;
-    return evidence->sample_count >= 2 && waited &&
-           evidence->last_volts - precharge->start_volts <= least * scale &&
+
+    return evidence->sample_count >= 2 && waited && !precharge->unannounced &&
+           evidence->last_volts - precharge->start_volts <= 0.08 * scale &&
            evidence->last_volts < 0.7 * scale;
 }
 

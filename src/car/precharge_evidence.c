@@ -79,6 +79,25 @@ static void put_first(struct precharge_evidence *evidence, struct point point)
     evidence->rising[0] = point;
 }
 
+/* The curve only rises, so a sample well over the next two, or under the last two, is a stray. */
+static size_t copy_without_strays(struct point *out, const struct point *points, size_t count,
+                                  double pack)
+{
+    double margin = 0.1 * (isnan(pack) ? median_volts(points, count) : pack);
+    size_t kept = 0;
+    for (size_t i = 0; i < count; i++) {
+        float volts = points[i].volts;
+        bool is_high =
+            volts > 1.15 * pack ||
+            (i + 2 < count && volts > GREATER(points[i + 1].volts, points[i + 2].volts) + margin);
+        bool is_low =
+            kept >= 2 && volts < LESSER(out[kept - 1].volts, out[kept - 2].volts) - margin;
+        if (!is_high && !is_low)
+            out[kept++] = points[i];
+    }
+    return kept;
+}
+
 static void select_rising(struct precharge_evidence *evidence, const struct precharge *precharge,
                           size_t count)
 {
@@ -86,14 +105,15 @@ static void select_rising(struct precharge_evidence *evidence, const struct prec
     double start = precharge->start_volts, scale = fmax(evidence->pack, evidence->last_volts);
     double flat = start + 0.05 * (evidence->last_volts - start) + LEAST_NOISE * scale;
     size_t first = count_before_rise(points, count, flat);
-    memcpy(evidence->rising, points + first, (count - first) * sizeof *points);
-    double level = count - first < 8 ? evidence->pack : NAN;
-    evidence->count = rc_drop_outliers(evidence->rising, count - first, level, LEAST_NOISE * scale);
+    count = copy_without_strays(evidence->rising, points + first, count - first, evidence->pack);
+    double level = count < 8 ? evidence->pack : NAN;
+    evidence->count = rc_drop_outliers(evidence->rising, count, level, LEAST_NOISE * scale);
     struct point rest = first ? points[first - 1] : (struct point){0, (float)start};
     evidence->anchored = evidence->count < (isnan(evidence->pack) ? 3U : 2U);
-    /* The rise cannot have begun before the last sample at rest, which steadies a short curve. */
+    /* If the rise began right at the last sample at rest, that sample steadies a short curve. */
     struct rc_fit fit = rc_fit(evidence->rising, evidence->count, level);
-    if (evidence->anchored || (first && rc_volts_at(&fit, rest.time) > rest.volts - 0.02 * scale))
+    double miss = (rc_volts_at(&fit, rest.time) - rest.volts) / scale;
+    if (evidence->anchored || (first && miss > -0.02 && miss < 0.08))
         put_first(evidence, rest);
 }
 
@@ -155,7 +175,7 @@ static void study(struct precharge_evidence *evidence, const struct precharge *p
                   size_t count, double top, double target)
 {
     const struct point *points = precharge->curve.points;
-    size_t latest = count < 6 ? 1 : CLAMP(count / 8, 3, 15) | 1;
+    size_t latest = count < 6 ? LESSER(count, 2) : CLAMP(count / 8, 3, 15) | 1;
     struct rc_fit none = {.level = NAN, .first = NAN, .tau = NAN};
     *evidence = (struct precharge_evidence){
         .pack = top,

@@ -61,8 +61,8 @@ struct fault_state {
 struct precharge_state {
     enum { PHASE_IDLE, PHASE_REQUESTED, PHASE_RISING, PHASE_SETTLING } phase;
     int64_t requested, ended, analysed;
-    int64_t last_gain; /* when the bus last rose past `highest_volts` */
-    uint32_t samples_at_end;
+    int64_t last_gain;                            /* when the bus last rose past `highest_volts` */
+    uint32_t samples_at_end, samples_while_sound; /* of the bus voltage */
     bool inferred, warned;
     double resting_volts; /* the lowest since the last precharge */
     double highest_volts;

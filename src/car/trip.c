@@ -57,7 +57,7 @@ static bool explains_the_rest(const struct car *car, int element)
     for (int i = element + 1; i < (int)car->profile->loop_count; i++)
         if (is_true(element_of(car, i)))
             return false;
-    return element + 1 == loop->trip.first_out &&
+    return element == loop->open_at && element + 1 == loop->trip.first_out &&
            element_of(car, element)->changed <= loop->first_opened + CAUSE_WINDOW;
 }
 

@@ -4,3 +4,4 @@ libpitwall_a_SOURCES += \
 	src/report/plot.c src/report/plot.h src/report/report.c src/report/report.h \
 	src/report/text.c
 
+E2E_TESTS += tests/e2e/test_check_report.py

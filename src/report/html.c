@@ -31,8 +31,10 @@ static void write_head(const struct report *report, FILE *out)
         html_say(out, "p class='verdict warning'", "%s", caveats[i]);
 }
 
-static void write_verdict(const struct car *car, FILE *out)
+static void write_verdict(const struct report *report, FILE *out)
 {
+    const struct car *car = report->car;
+    const struct diagnosis *problems[MAX_PROBLEMS];
     unsigned failed = report_count_results(car, RESULT_FAIL);
     unsigned passed = report_count_results(car, RESULT_PASS);
     unsigned unknown = report_count_results(car, RESULT_UNKNOWN);
@@ -43,6 +45,10 @@ static void write_verdict(const struct car *car, FILE *out)
     if (failed)
         html_say(out, "p class='verdict alarm'", "FAIL: %s. %u passed, %u unknown.", names, passed,
                  unknown);
+    else if (report_problems(report, problems))
+        html_say(out, "p class='verdict warning'",
+                 "No check failed (%u passed, %u unknown), but see the diagnosis.", passed,
+                 unknown);
     else if (passed)
         html_say(out, "p class='verdict ok'", "No check failed: %u passed, %u unknown.", passed,
                  unknown);
@@ -51,15 +57,22 @@ static void write_verdict(const struct car *car, FILE *out)
                  "Unknown: this log and profile can settle no check.");
 }
 
-/* A finding's measured value or limit as it is shown, which for a share is in per cent. */
-static void format_figure(char *out, size_t size, enum check_id check, double value, int digits)
+/* A check's measured value or limit, as finely as its unit deserves. A share is in per cent. */
+static void format_figure(char *out, size_t size, enum check_id check, double value, bool is_limit)
 {
     bool is_share = check == CHECK_PRECHARGE_LEVEL;
+    const char *unit = is_share ? "%" : check_specs[check].unit;
+    int decimals = strcmp(unit, "s") == 0 || strcmp(unit, "Hz") == 0 ? 2 : 1;
+    if (check == CHECK_CELL_VOLTAGE || (decimals == 2 && value < 1))
+        decimals = 3;
+    if (is_share)
+        value *= 100;
     if (isnan(value))
         text_copy(out, size, "–");
+    else if (is_limit)
+        text_format(out, size, "%.4g %s", value, unit);
     else
-        text_format(out, size, "%.*g %s", digits, is_share ? 100 * value : value,
-                    is_share ? "%" : check_specs[check].unit);
+        text_format(out, size, "%.*f %s", decimals, value, unit);
 }
 
 static void write_tile(FILE *out, const char *title, const char *figure, const char *remark)
@@ -97,8 +110,7 @@ static void write_tiles(const struct report *report, FILE *out)
     for (size_t i = 0; i < COUNT_OF(tiles); i++) {
         const struct finding *finding = &car->state->findings[tiles[i].check];
         format_figure(figure, sizeof figure, tiles[i].check,
-                      finding->judged ? finding->measured : NAN,
-                      tiles[i].check == CHECK_CELL_VOLTAGE ? 4 : 3);
+                      finding->judged ? finding->measured : NAN, false);
         if (car->profile->book.rules[tiles[i].check].applies)
             write_tile(out, tiles[i].title, figure, report_result_words[finding->result]);
     }
@@ -142,9 +154,9 @@ static void write_check(const struct car *car, enum check_id check, FILE *out)
     html_say(out, finding->judged ? "small" : "span class=aside", "%s%s",
              finding->judged ? "" : ": ", finding->judged ? finding->detail : text);
     fputs("</td>", out);
-    format_figure(text, sizeof text, check, finding->judged ? finding->measured : NAN, 4);
+    format_figure(text, sizeof text, check, finding->judged ? finding->measured : NAN, false);
     html_say(out, "td class=number", "%s", text);
-    format_figure(text, sizeof text, check, finding->judged ? finding->limit : rule->limit, 4);
+    format_figure(text, sizeof text, check, finding->judged ? finding->limit : rule->limit, true);
     html_say(out, "td class=number", "%s", text);
     html_time(out, finding->judged ? finding->time : NEVER);
     html_say(out, "td class=short", "%s", *rule->number ? rule->number : "–");
@@ -169,7 +181,7 @@ static void write_checks(const struct car *car, FILE *out)
 void report_html(const struct report *report, FILE *out)
 {
     write_head(report, out);
-    write_verdict(report->car, out);
+    write_verdict(report, out);
     write_tiles(report, out);
     write_diagnosis(report, out);
     html_timeline(report, out);

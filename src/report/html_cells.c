@@ -64,7 +64,7 @@ static void draw_square(const struct map *map, struct square square, size_t cell
 {
     fprintf(out, "<div%s", square.flag ? " class=flagged" : "");
     if (!isnan(square.value))
-        fprintf(out, " style='background:hsl(%d,75%%,%.0f%%)'", map->hue, 96 - 38 * depth);
+        fprintf(out, " style='background:hsl(%d,75%%,%.0f%%)'", map->hue, 96 - 30 * depth);
     fprintf(out, "><small>%zu</small>", cell + 1);
     if (!isnan(square.value))
         fprintf(out, "%.*f", map->decimals, square.value);
@@ -83,7 +83,8 @@ static void draw_rows(const struct car *car, const struct map *map, struct shadi
 {
     for (size_t row = 0; row < count; row += shading.columns) {
         fputs("<div class=row>", out);
-        html_say(out, "b", "%s", row ? "" : name);
+        if (name)
+            html_say(out, "b", "%s", row ? "" : name);
         for (size_t i = row; i < row + shading.columns; i++) {
             if (i >= count) {
                 fputs("<div></div>", out);
@@ -124,7 +125,7 @@ static void draw_map(const struct car *car, const struct map *map, FILE *out)
     fputs("<figure>", out);
     html_say(out, "h3", "%s, %s", map->title, map->unit);
     if (!by_segment)
-        draw_rows(car, map, shading, "", 0, count, out);
+        draw_rows(car, map, shading, NULL, 0, count, out);
     for (size_t i = 0, first = 0; by_segment && i < layout->segment_count;
          first += layout->segments[i++]) {
         char name[24];

@@ -91,7 +91,8 @@ static void plot_precharges(const struct precharge **chosen, size_t count,
 {
     struct plot plot = {.out = out,
                         .title = "Precharge curves",
-                        .height = 320,
+                        .height = 340,
+                        .label_rows = 2,
                         .x_title = "Seconds from the start of the precharge"};
     bool as_share = true;
     for (size_t i = 0; i < count; i++) {
@@ -215,6 +216,7 @@ static void plot_discharges(const struct discharge **chosen, size_t count,
     struct plot plot = {.out = out,
                         .title = "Discharge curves",
                         .height = 280,
+                        .label_rows = 1,
                         .x_title = "Seconds from the switch-off",
                         .y_title = "Bus voltage, V",
                         .right = rule->applies ? 1.1 * rule->limit : 0};

@@ -94,7 +94,8 @@ void html_timeline(const struct report *report, FILE *out)
 {
     struct plot plot = {.out = out,
                         .title = "The bus voltage over the run",
-                        .height = 240,
+                        .height = 270,
+                        .label_rows = PLOT_LABEL_ROWS,
                         .y_title = "Bus voltage, V",
                         .top = 1.2 * SAFE_VOLTS};
     bool has_bus = fit_to_trace(&plot, report, report->bus);

@@ -13,9 +13,15 @@ static double place_x(const struct plot *plot, double x)
     return LEFT + (x - plot->left) / (plot->right - plot->left) * (WIDTH - LEFT - RIGHT);
 }
 
+static int ceiling(const struct plot *plot)
+{
+    return TOP + plot->label_rows * LINE_HEIGHT;
+}
+
 static double place_y(const struct plot *plot, double y)
 {
-    return TOP + (plot->top - y) / (plot->top - plot->bottom) * (plot->height - TOP - BOTTOM);
+    double share = (plot->top - y) / (plot->top - plot->bottom);
+    return ceiling(plot) + share * (plot->height - ceiling(plot) - BOTTOM);
 }
 
 /* 1, 2 or 5 times a power of ten, for at most this many steps. */
@@ -39,7 +45,7 @@ static void draw_axes(struct plot *plot, double y_step)
 {
     double x_step = round_step(plot->right - plot->left, 12), floor_y = plot->height - BOTTOM;
     char label[32];
-    for (int i = 0; i < 20 && plot->bottom + i * y_step < plot->top + y_step / 2; i++) {
+    for (int i = 0; i < 20 && plot->bottom + i * y_step < plot->top + y_step / 4; i++) {
         double value = (round(plot->bottom / y_step) + i) * y_step + 0.0, y = place_y(plot, value);
         fprintf(plot->out, "<path class=grid d='M%d %.1fH%d'/>", LEFT, y, WIDTH - RIGHT);
         text_format(label, sizeof label, "%.8g", value);
@@ -49,13 +55,13 @@ static void draw_axes(struct plot *plot, double y_step)
         double value = (ceil(plot->left / x_step) + i) * x_step + 0.0, x = place_x(plot, value);
         if (value > plot->right)
             break;
-        fprintf(plot->out, "<path class=grid d='M%.1f %dV%.0f'/>", x, TOP, floor_y + 4);
+        fprintf(plot->out, "<path class=grid d='M%.1f %dV%.0f'/>", x, ceiling(plot), floor_y + 4);
         text_format(label, sizeof label, "%.8g", value);
         write_text(plot, x, floor_y + 17, "middle", label);
     }
     write_text(plot, (LEFT + WIDTH - RIGHT) / 2.0, plot->height - 5, "middle", plot->x_title);
     fputs("<g transform='rotate(-90)'>", plot->out);
-    write_text(plot, -(TOP + floor_y) / 2, 13, "middle", plot->y_title);
+    write_text(plot, -(ceiling(plot) + floor_y) / 2, 13, "middle", plot->y_title);
     fputs("</g>\n", plot->out);
 }
 
@@ -63,7 +69,7 @@ void plot_begin(struct plot *plot)
 {
     plot->right = fmax(plot->right, plot->left + 0.1);
     plot->top = fmax(plot->top, plot->bottom + 1);
-    double y_step = round_step(plot->top - plot->bottom, plot->height / 40);
+    double y_step = round_step(plot->top - plot->bottom, (plot->height - ceiling(plot)) / 36);
     plot->bottom = floor(plot->bottom / y_step) * y_step;
     plot->top = ceil(plot->top / y_step * 2) * y_step / 2;
     fprintf(plot->out, "<figure><svg viewBox='0 0 %d %d' role=img>", WIDTH, plot->height);
@@ -121,17 +127,16 @@ void plot_moment(struct plot *plot, double x, const char *style, const char *lab
     double line = place_x(plot, x), width = LETTER_WIDTH * (double)strlen(label) + 4;
     bool is_flipped = line + width > WIDTH;
     double begin = is_flipped ? line - width : line;
-    fprintf(plot->out, "<path class='%s' d='M%.1f %dV%d'/>", style, line, TOP,
+    int row = 0;
+    while (row < plot->label_rows && begin < plot->labels_end[row])
+        row++;
+    int top = TOP + row * LINE_HEIGHT - 6;
+    fprintf(plot->out, "<path class='%s' d='M%.1f %dV%d'/>", style, line, top,
             plot->height - BOTTOM);
-    for (int row = 0; row < PLOT_LABEL_ROWS; row++) {
-        if (begin < plot->labels_end[row])
-            continue;
-        plot->labels_end[row] = begin + width;
-        write_text(plot, line + (is_flipped ? -4 : 4),
-                   plot->height - BOTTOM - 34 - row * LINE_HEIGHT, is_flipped ? "end" : "start",
-                   label);
+    if (row == plot->label_rows)
         return;
-    }
+    plot->labels_end[row] = begin + width;
+    write_text(plot, line + (is_flipped ? -4 : 4), top + 10, is_flipped ? "end" : "start", label);
 }
 
 void plot_begin_key(struct plot *plot)

@@ -11,6 +11,7 @@ struct plot {
     const char *title, *x_title, *y_title;
     double left, right, bottom, top; /* the range of the data; `top` and `bottom` get rounded */
     int height;
+    int label_rows; /* above the plot, for moments; PLOT_LABEL_ROWS at most */
 
     bool pen_is_down, dotting;
     double labels_end[PLOT_LABEL_ROWS];
