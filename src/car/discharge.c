@@ -158,19 +158,25 @@ static void take_sample(struct car *car, struct discharge *discharge, double tim
     }
 }
 
+static bool has_fatal_fault(const struct car *car)
+{
+    for (size_t i = 0; i < car->profile->fault_count; i++)
+        if (car->profile->faults[i].fatal && car->state->faults[i].present)
+            return true;
+    return false;
+}
+
 /* The loop closed again before the contactors could drop. */
 static bool was_false_alarm(const struct car *car, const struct discharge *discharge)
 {
     const struct loop_state *loop = &car->state->loop;
-    if (loop->status != LOOP_CLOSED || loop->since <= discharge->start ||
-        loop->since - discharge->start > SECOND || car->state->now - loop->since < SECOND / 2 ||
-        is_true(&car->channels[ROLE_STOPPING]) || is_false(&car->channels[ROLE_ACTIVE]) ||
-        discharge->last_volts < 0.85 * discharge->start_volts || !isnan(discharge->first_safe))
-        return false;
-    for (size_t i = 0; i < car->profile->fault_count; i++)
-        if (car->profile->faults[i].fatal && car->state->faults[i].present)
-            return false;
-    return true;
+    bool closed_again = loop->status == LOOP_CLOSED && loop->since > discharge->start &&
+                        loop->since - discharge->start <= SECOND &&
+                        car->state->now - loop->since >= SECOND / 2;
+    bool stayed_up =
+        discharge->last_volts >= 0.85 * discharge->start_volts && isnan(discharge->first_safe);
+    return closed_again && stayed_up && !is_true(&car->channels[ROLE_STOPPING]) &&
+           !is_false(&car->channels[ROLE_ACTIVE]) && !has_fatal_fault(car);
 }
 
 static bool has_restarted(const struct car *car, const struct discharge *discharge)
@@ -181,10 +187,12 @@ static bool has_restarted(const struct car *car, const struct discharge *dischar
     if (precharge && precharge->start > discharge->start && !precharge->never_began &&
         !car->state->precharge.inferred)
         return true;
-    /* With no flags, a bus that climbs again behind a closed loop shows it. */
-    return !is_known(&car->channels[ROLE_ACTIVE]) && car->state->loop.status != LOOP_OPEN &&
+    /* With no flags, a bus that fell and climbs again shows it. One freed of its load rises too. */
+    double lowest = car->state->discharge.lowest_volts;
+    return !profile_has(car->profile, ROLE_ACTIVE) && car->state->loop.status != LOOP_OPEN &&
+           !has_fatal_fault(car) && lowest < 0.8 * discharge->start_volts &&
            bus_history_lowest(&car->state->precharge.history, 3) >
-               car->state->discharge.lowest_volts + 0.1 * discharge->start_volts;
+               lowest + 0.1 * discharge->start_volts;
 }
 
 static void follow(struct car *car, struct discharge *discharge)

@@ -129,14 +129,16 @@ static void begin_by_flag(struct car *car, const struct channel *flag)
     car_log(car, start, EVENT_PRECHARGE, SEVERITY_NOTE, "Precharge started");
 }
 
-/* With no flag to go by: the bus has left a low level, and the TS is not active. */
+/* With no flag to go by. One that is sent on change says by its silence that nothing began. */
 static bool has_left_rest(const struct car *car)
 {
     const struct precharge_state *state = &car->state->precharge;
     const struct channel *bus = &car->channels[ROLE_BUS_VOLTAGE];
     return bus->is_new && !is_true(&car->channels[ROLE_ACTIVE]) &&
            state->resting_volts < share_of_pack(car, 0.6) &&
-           bus_history_lowest(&state->history, 2) > state->resting_volts + share_of_pack(car, 0.12);
+           bus_history_lowest(&state->history, 2) >
+               state->resting_volts + share_of_pack(car, 0.12) &&
+           profile_is_periodic(car->profile, ROLE_PRECHARGING);
 }
 
 static void note_rest(struct car *car)

@@ -42,11 +42,11 @@ static bool is_at_top(const struct point *point, double top)
 }
 
 /* A first guess at how many samples the resistor alone is behind. */
-static size_t count_before_end(const struct precharge *precharge, double top)
+static size_t count_before_end(const struct precharge *precharge, double top, double lag)
 {
     const struct curve *curve = &precharge->curve;
     const struct point *points = curve->points;
-    size_t count = count_until(curve, precharge->seconds);
+    size_t count = count_until(curve, precharge->seconds + lag);
     for (size_t i = 0; i < count; i++)
         if (is_at_top(&points[i], top) && (i + 1 == curve->count || is_at_top(&points[i + 1], top)))
             return i;
@@ -240,13 +240,18 @@ void precharge_gather(struct precharge_evidence *evidence, const struct precharg
     const struct curve *curve = &precharge->curve;
     double settled = settled_volts(precharge);
     double top = isnan(settled) ? precharge->pack_volts : settled;
-    size_t count = count_before_end(precharge, top);
+    size_t count = count_before_end(precharge, top, 0);
     /* The step may be logged before its flag or after it, so the samples themselves must tell. */
     size_t certain = LESSER(count, count_until(curve, precharge->open_until - REPORTING_LAG));
     bool suffices = precharge->closed && certain >= 8 && 3 * certain >= 2 * count;
     study(evidence, precharge, suffices ? certain : count, top, target);
     if (suffices && evidence->count < 6)
         study(evidence, precharge, count, top, target);
+    if (precharge->closed && isnan(evidence->path.tau) && precharge->seconds < 2 * REPORTING_LAG) {
+        /* The whole of so short a rise may have been logged after its flags. */
+        count = count_before_end(precharge, top, REPORTING_LAG);
+        study(evidence, precharge, count, top, target);
+    }
     if (!precharge->closed || isnan(evidence->path.tau) || isnan(top))
         return;
     struct split split = find_step(evidence, curve, top);

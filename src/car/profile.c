@@ -286,6 +286,18 @@ void profile_free(struct profile *profile)
     free(profile);
 }
 
+bool profile_is_periodic(const struct profile *profile, channel_id channel)
+{
+    const struct expression *expression = &profile->channels[channel];
+    for (size_t i = 0; i < expression->step_count; i++) {
+        uint32_t signal = expression->steps[i].signal;
+        if (signal != DBC_NONE &&
+            profile->freshness.messages[profile->dbc->signals[signal].message].on_change)
+            return false;
+    }
+    return true;
+}
+
 bool profile_is_guessed(const struct profile *profile, const char *key)
 {
     const cJSON *list = json_member(profile->json, "guessed");

@@ -149,6 +149,9 @@ static inline bool profile_has(const struct profile *profile, channel_id channel
     return profile->channels[channel].step_count > 0;
 }
 
+/* False if it rests on a message that is sent only on change. */
+bool profile_is_periodic(const struct profile *profile, channel_id channel);
+
 /* Whether this key, or a group that holds it, is listed as not yet confirmed. NULL: any key. */
 bool profile_is_guessed(const struct profile *profile, const char *key);
 

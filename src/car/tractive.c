@@ -31,18 +31,6 @@ static const char *closed_relay(const struct car *car, bool stale)
     return counts_as_closed(&car->channels[ROLE_PRECHARGING], stale) ? "precharge relay" : NULL;
 }
 
-static bool is_periodic(const struct profile *profile, enum role role)
-{
-    const struct expression *expression = &profile->channels[role];
-    for (size_t i = 0; i < expression->step_count; i++) {
-        uint32_t signal = expression->steps[i].signal;
-        if (signal != DBC_NONE &&
-            profile->freshness.messages[profile->dbc->signals[signal].message].on_change)
-            return false;
-    }
-    return true;
-}
-
 /* NULL when nothing stands in the way of TS OFF. */
 static const char *doubt_about_off(const struct car *car)
 {
@@ -111,7 +99,7 @@ static void start(struct car *car)
     tractive->volts = tractive->earlier_volts = NAN;
     if (profile_is_guessed(car->profile, role_specs[ROLE_BUS_VOLTAGE].key))
         tractive->unprovable = "the bus voltage is a guess";
-    else if (!is_periodic(car->profile, ROLE_BUS_VOLTAGE))
+    else if (!profile_is_periodic(car->profile, ROLE_BUS_VOLTAGE))
         tractive->unprovable = "the bus voltage is not sent periodically";
     tractive->doubt = doubt_about_off(car);
 }
