@@ -1,6 +1,17 @@
 #include "cli/cli.h"
+#include "console.h"
+#include "keys.h"
+#include "script.h"
+#include "terminal.h"
+
+static const struct console_port console = {
+    .is_available = terminal_is_available,
+    .now = script_now,
+    .run = console_run,
+    .describe_key = key_describe,
+};
 
 int main(int count, char **arguments)
 {
-    return cli_main(count, arguments, NULL);
+    return cli_main(count, arguments, &console);
 }

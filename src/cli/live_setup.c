@@ -4,6 +4,8 @@
 #include <pwd.h>
 #include <unistd.h>
 
+#include "base/path.h"
+#include "cli/cli.h"
 #include "cli/subcommand.h"
 #include "session/folder.h"
 
@@ -45,4 +47,23 @@ void live_print_event(const struct event *event)
     /* A terminal that is stopped must not stop the recording. It is all in events.csv. */
     if (matters && poll(&(struct pollfd){.fd = STDERR_FILENO, .events = POLLOUT}, 1, 0) > 0)
         cli_warn("%.1f s: %s", to_seconds(event->time), event->text);
+}
+
+bool live_show(struct live_options live_options, const struct profile *profile, struct error *error)
+{
+    /* A source that is wrong is told of first, and no session is left behind for want of a screen.
+     */
+    bool has_screen = cli_console->is_available(error);
+    live_options.folder = has_screen ? live_options.folder : NULL;
+    live_options.keeps_tape = live_options.links.interactive = true;
+    struct live *live = live_open(profile, &live_options, cli_console->now(), error);
+    if (!live)
+        return false;
+    struct console_request request = {
+        .profile = profile, .live = live, .folder = live_options.folder};
+    bool shown = has_screen && cli_console->run(&request, error);
+    bool whole = live_close(live, cli_console->now(), error);
+    if (whole && request.folder && path_is_folder(request.folder))
+        cli_warn("recorded; to see it again: pitwall replay %s", request.folder);
+    return shown && whole;
 }

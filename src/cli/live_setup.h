@@ -16,3 +16,7 @@ char *live_choose_folder(struct live_options *live_options, const struct options
 
 /* Prints the events that someone without a screen needs to know. */
 void live_print_event(const struct event *event);
+
+/* Opens the sources and shows them in the console, until the operator quits. */
+bool live_show(struct live_options live_options, const struct profile *profile,
+               struct error *error);

@@ -10,8 +10,8 @@
 
 /* Long enough to hear every signal, and to see the bus under 60 V for a second. */
 #define LISTENING_TIME (3 * SECOND)
-/* A precondition that is known to fail is not waited for, once the other signals are in. */
-#define SHORTEST_LISTENING (300 * MILLISECOND)
+/* Every signal gets this long to come in. After it, a known failure is not waited for. */
+#define SHORTEST_LISTENING (600 * MILLISECOND)
 
 struct request {
     const struct command *command;
@@ -34,7 +34,7 @@ static bool parse_request(const struct options *options, const struct command_bo
 }
 
 static void listen_for_preconditions(struct live *live, const struct request *request,
-                                     struct plan *plan)
+                                     int64_t at_least, struct plan *plan)
 {
     for (int64_t start = clock_now().steady;; live_wait(live)) {
         struct instant now = clock_now();
@@ -42,8 +42,8 @@ static void listen_for_preconditions(struct live *live, const struct request *re
         live_plan(live, now, request->command, request->value, plan);
         for (size_t i = 0; i < plan->count; i++)
             is_hopeless |= plan->preconditions[i].state == UNMET;
-        if (plan->is_ready || !is_open || stop_requested() ||
-            now.steady - start > (is_hopeless ? SHORTEST_LISTENING : LISTENING_TIME))
+        if (!is_open || stop_requested() ||
+            now.steady - start >= (plan->is_ready || is_hopeless ? at_least : LISTENING_TIME))
             return;
     }
 }
@@ -120,7 +120,7 @@ static enum status send_command(struct live *live, const struct options *options
     char answer[32];
     if (!parse_request(options, live_commands(live), &request, error))
         return STATUS_ERROR;
-    listen_for_preconditions(live, &request, &plan);
+    listen_for_preconditions(live, &request, SHORTEST_LISTENING, &plan);
     print_plan(&plan, request.command);
     if (plan.is_ready && !get_consent(options, &request, answer, sizeof answer, error))
         return STATUS_FAILED;
@@ -130,7 +130,7 @@ static enum status send_command(struct live *live, const struct options *options
         live_refuse(live, clock_now(), request.command, &plan);
     } else {
         /* The operator may have taken a while, and the frames from then are no longer fresh. */
-        listen_for_preconditions(live, &request, &plan);
+        listen_for_preconditions(live, &request, 0, &plan);
         live_confirm(live, clock_now(), request.command, request.value, request.typed);
     }
     return await_outcome(live, profile, error);

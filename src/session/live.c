@@ -230,6 +230,14 @@ void live_note(struct live *live, struct instant now, enum event_kind kind, enum
     live_leave(live);
 }
 
+void live_add_event(struct live *live, const struct event *event)
+{
+    pthread_mutex_lock(&live->lock);
+    car_note(live->scene.car, event);
+    ring(live->nudge[1]);
+    pthread_mutex_unlock(&live->lock);
+}
+
 void live_flush(struct live *live)
 {
     pthread_mutex_lock(&live->lock);

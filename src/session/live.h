@@ -65,6 +65,8 @@ struct tape *live_tape(struct live *live);
 
 void live_note(struct live *live, struct instant now, enum event_kind kind, enum severity severity,
                const char *text);
+/* The same with a time of its own. */
+void live_add_event(struct live *live, const struct event *event);
 /* Hands the recording to the operating system now. */
 void live_flush(struct live *live);
 

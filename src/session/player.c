@@ -128,10 +128,10 @@ static void consider(void *context, const struct event *event)
     }
 }
 
-bool player_seek_event(struct player *player, bool forward, bool only_trips, struct event *event)
+bool player_seek_event(struct player *player, int64_t from, bool forward, bool only_trips,
+                       struct event *event)
 {
-    struct search search = {
-        .from = player->position, .direction = forward ? 1 : -1, .only_trips = only_trips};
+    struct search search = {.from = from, .direction = forward ? 1 : -1, .only_trips = only_trips};
     log_index_visit(player->index, consider, &search);
     if (!search.found)
         return false;

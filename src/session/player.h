@@ -33,8 +33,9 @@ void player_update(struct player *player, int64_t steady);
 void player_seek(struct player *player, int64_t time);
 /* Pauses, and plays up to the next frame. */
 void player_step_frame(struct player *player);
-/* Pauses at the next or the previous event, and returns it. False if there is none. */
-bool player_seek_event(struct player *player, bool forward, bool only_trips, struct event *event);
+/* Pauses at the first event after or before `from`, and returns it. False if there is none. */
+bool player_seek_event(struct player *player, int64_t from, bool forward, bool only_trips,
+                       struct event *event);
 
 static inline bool player_is_at_end(const struct player *player)
 {

@@ -1,0 +1,127 @@
+/* The bottom of every page: the timeline, a prompt, notice or hints, and the pages. */
+#include <string.h>
+
+#include "base/text.h"
+#include "console.h"
+
+enum { MOST_COLUMNS = 1000, ROOMY_HEIGHT = 26 };
+
+static void draw_tabs(const struct console *console, struct area row)
+{
+    int tight = 0, x = 1;
+    for (enum page page = 0; page < PAGES; page++)
+        tight += 2 + (int)strlen(panels[page]->name);
+    bool is_roomy = tight + 2 * PAGES < row.width;
+    enum page first = 0;
+    for (int width = 0, page = (int)console->page; page >= 0; page--)
+        if ((width += 2 + 2 * is_roomy + (int)strlen(panels[page]->name)) < row.width)
+            first = (enum page)page;
+    for (enum page page = first;
+         page < PAGES && x + 1 + (int)strlen(panels[page]->name) <= row.width; page++) {
+        bool is_open = page == console->page;
+        x = put(row, x, 0, is_open ? STYLE_SELECTED : STYLE_ACCENT, is_roomy ? "%c " : "%c",
+                panels[page]->key);
+        x = put(row, x, 0, is_open ? STYLE_SELECTED : STYLE_PLAIN, "%s", panels[page]->name) + 1 +
+            is_roomy;
+    }
+}
+
+/* As many whole "key Label" pairs as fit. */
+static int put_hints(struct area row, int x, const char *hints)
+{
+    while (hints && *hints) {
+        const char *gap = strstr(hints, "  ");
+        char pair[64];
+        text_format(pair, sizeof pair, "%.*s", (int)(gap ? gap - hints : (int)strlen(hints)),
+                    hints);
+        if (x + text_width(pair) > row.width)
+            break;
+        int key_length = (int)strcspn(pair, " ");
+        x = put(row, put(row, x, 0, STYLE_ACCENT, "%.*s", key_length, pair), 0, STYLE_DIM, "%s",
+                pair + key_length) +
+            2;
+        hints = gap ? gap + 2 : NULL;
+    }
+    return x;
+}
+
+static void draw_hints(const struct console *console, struct area row)
+{
+    const struct dialog_kind *dialog = console->dialog.kind;
+    if (dialog) {
+        put_hints(row, 1, dialog->hints);
+        return;
+    }
+    put_hints(row, row.width - 15, "? Keys  q Quit");
+    row = up_to(row, row.width - 17);
+    int x = put_hints(row, 1, panels[console->page]->hints);
+    if (console->request.player)
+        put_hints(row, x, "Space Pause  ←→ Seek  n Next event  t Trip  +- Speed  m Mark  e Export");
+    else if (console_has_keys(console, KEYS_SIMULATOR))
+        put_hints(row, x, "i IMD fault  c Commands  s START  x STOP  d Drive  f Faults  m Mark");
+    else
+        put_hints(row, x, "m Mark  c Commands  Space Pause  e Export  b Bell");
+}
+
+struct timeline {
+    int64_t end;
+    int width;
+    unsigned char worst[MOST_COLUMNS]; /* one more than the severity, or 0 */
+};
+
+static int column_of(const struct timeline *timeline, int64_t time)
+{
+    double share = (double)time / (double)GREATER(timeline->end, 1);
+    return (int)(CLAMP(share, 0, 1) * (timeline->width - 1));
+}
+
+static void place_event(void *context, const struct event *event)
+{
+    struct timeline *timeline = context;
+    unsigned char *worst = &timeline->worst[column_of(timeline, event->time)];
+    if (event->severity >= SEVERITY_WARNING || event->kind == EVENT_PRECHARGE ||
+        event->kind == EVENT_DISCHARGE)
+        *worst = (unsigned char)GREATER(*worst, event->severity + 1);
+}
+
+static void draw_timeline(const struct console *console, struct area row)
+{
+    const struct player *player = console->request.player;
+    struct timeline timeline = {.end = player->status.end,
+                                .width = CLAMP(row.width - 2, 1, MOST_COLUMNS)};
+    log_index_visit(player->index, place_event, &timeline);
+    int here = column_of(&timeline, player->position);
+    put_repeated(row, 1, 0, timeline.width, STYLE_DIM, "─");
+    put_repeated(row, 1, 0, here, STYLE_ACCENT, "━");
+    for (int x = 0; x < timeline.width; x++)
+        if (timeline.worst[x])
+            put(row, 1 + x, 0, style_of(timeline.worst[x] - 1),
+                timeline.worst[x] > SEVERITY_WARNING ? "!" : "┼");
+    for (size_t i = 0; i < console->marks.count; i++)
+        put(row, 1 + column_of(&timeline, console->marks.times[i]), 0, STYLE_ACCENT, "▼");
+    put(row, 1 + here, 0, STYLE_BOLD, "●");
+}
+
+void draw_footer(struct console *console, struct area *area)
+{
+    const struct dialog *dialog = &console->dialog;
+    bool has_notice = console->now.steady < console->notice_until;
+    bool has_prompt = dialog->kind && dialog->kind->prompt;
+    bool is_roomy = screen_area().height >= ROOMY_HEIGHT;
+    draw_tabs(console, take_bottom(area, 1));
+    int notice_height = has_notice ? wrapped_height(console->notice, area->width - 1) : 1;
+    struct area row = take_bottom(area, CLAMP(notice_height, 1, 3));
+    if (has_prompt) {
+        int x = put(row, 1, 0, STYLE_BOLD, "%s: ", dialog->kind->prompt);
+        put(row, put(row, x, 0, STYLE_PLAIN, "%s", dialog->text), 0, STYLE_SELECTED, " ");
+    } else if (has_notice) {
+        put_wrapped(row, 1, 0, style_of(console->notice_severity), "%s", console->notice);
+    } else if (console->request.player && !is_roomy && !dialog->kind) {
+        put_hints(row, row.width - 7, "? Keys");
+        draw_timeline(console, up_to(row, row.width - 7));
+    } else {
+        draw_hints(console, row);
+    }
+    if (console->request.player && is_roomy)
+        draw_timeline(console, take_bottom(area, 1));
+}

@@ -1,0 +1,106 @@
+#include "panel.h"
+
+#include <fnmatch.h>
+#include <string.h>
+
+#include "base/text.h"
+
+const struct panel *const panels[PAGES] = {
+    [PAGE_OVERVIEW] = &panel_overview,
+    [PAGE_CELLS] = &panel_cells,
+    [PAGE_PRECHARGE] = &panel_precharge,
+    [PAGE_LOOP] = &panel_loop,
+    [PAGE_FAULTS] = &panel_faults,
+    [PAGE_SIGNALS] = &panel_signals,
+    [PAGE_BUS] = &panel_bus,
+    [PAGE_CAR] = &panel_car,
+    [PAGE_CHECKS] = &panel_checks,
+    [PAGE_TSAL] = &panel_tsal,
+    [PAGE_CHARGING] = &panel_charging,
+};
+
+enum page panel_for_key(int press)
+{
+    enum page page = 0;
+    while (page < PAGES && panels[page]->key != press)
+        page++;
+    return page;
+}
+
+void page_scroll(struct page_state *page, int count, int visible)
+{
+    visible = GREATER(visible, 1);
+    page->page_step = visible;
+    page->selected = CLAMP(page->selected, 0, count - 1);
+    page->top = CLAMP(page->top, page->selected - visible + 1, page->selected);
+    page->top = CLAMP(page->top, 0, count - visible);
+}
+
+bool page_matches(const struct page_state *page, const char *text)
+{
+    if (strpbrk(page->filter, "*?"))
+        return fnmatch(page->filter, text, FNM_CASEFOLD) == 0;
+    return strcasestr(text, page->filter) != NULL;
+}
+
+void put_missing(struct area area, int y, const char *what, const char *keys_to_add)
+{
+    put_wrapped(area, 0, y, STYLE_DIM, "No %s: add %s to the profile.", what, keys_to_add);
+}
+
+enum style format_role(const struct car *car, enum role role, char *out, size_t size)
+{
+    const struct role_spec *spec = &role_specs[role];
+    double value = car_value(car, role);
+    bool was_known = !isnan(car->channels[role].last_known);
+    if (isnan(value))
+        text_copy(out, size,
+                  was_known                         ? "stale"
+                  : profile_has(car->profile, role) ? "no data"
+                                                    : "-");
+    else if (spec->unit)
+        text_format(out, size, "%.*f %s", spec->decimals,
+                    fabs(value) < 0.5 * pow(10, -spec->decimals) ? 0 : value, spec->unit);
+    else
+        text_copy(out, size, value != 0 ? "yes" : "no");
+    return !isnan(value) ? STYLE_PLAIN : was_known ? STYLE_WARNING : STYLE_DIM;
+}
+
+int put_roles(const struct car *car, struct area area, int y, const enum role *roles)
+{
+    for (; *roles; roles++) {
+        char text[48];
+        enum style style = format_role(car, *roles, text, sizeof text);
+        if (strcmp(text, "-") == 0)
+            continue;
+        int start = put_right(area, LESSER(area.width, 34), y, style, "%s", text);
+        put(up_to(area, start - 1), 0, y++, STYLE_DIM, "%s", role_specs[*roles].title);
+    }
+    return y;
+}
+
+const char *guess_mark(const struct car *car, const char *key)
+{
+    return profile_is_guessed(car->profile, key) ? " (guessed)" : "";
+}
+
+void put_event(struct area area, int y, const struct event *event, bool selected)
+{
+    const char *sign = event->severity == SEVERITY_ALARM     ? "!!"
+                       : event->severity == SEVERITY_WARNING ? "!"
+                                                             : "";
+    int x =
+        put(area, 0, y, selected ? STYLE_SELECTED : STYLE_DIM, "%8.2f", to_seconds(event->time));
+    put(area, x + 1, y, event->kind == EVENT_MARK ? STYLE_ACCENT : style_of(event->severity),
+        "%-2s %s%s", sign, event->kind == EVENT_MARK ? "Mark: " : "", event->text);
+}
+
+void format_age(int64_t age, char *out, size_t size)
+{
+    double seconds = to_seconds(age);
+    if (seconds < 100)
+        text_format(out, size, "%.1f s", seconds);
+    else
+        text_format(out, size, seconds < 6000 ? "%.0f min" : "%.0f h",
+                    seconds / (seconds < 6000 ? 60 : 3600));
+}

@@ -1,0 +1,72 @@
+/* One page of the console. Each has its own file in panels/, and a row in the table in panel.c. */
+#pragma once
+
+#include "draw.h"
+#include "keys.h"
+
+enum page {
+    PAGE_OVERVIEW,
+    PAGE_CELLS,
+    PAGE_PRECHARGE,
+    PAGE_LOOP,
+    PAGE_FAULTS,
+    PAGE_SIGNALS,
+    PAGE_BUS,
+    PAGE_CAR,
+    PAGE_CHECKS,
+    PAGE_TSAL,
+    PAGE_CHARGING,
+    PAGES,
+};
+
+struct console;
+
+struct panel {
+    const char *name;
+    char key;
+    const char *hints; /* its own keys, as "key Label" pairs set apart by two spaces */
+    bool filters;
+    void (*draw)(struct console *console, struct area area);
+    /* Optional: its part of the overview, and what Enter does. */
+    void (*draw_summary)(struct console *console, struct area area);
+    void (*choose)(struct console *console);
+};
+
+/* What the operator has done on a page. Starts zeroed. */
+struct page_state {
+    int selected, top;
+    int page_step; /* how far PgUp and PgDn move */
+    bool other_view;
+    char filter[48];
+};
+
+extern const struct panel *const panels[PAGES];
+extern const struct panel panel_overview, panel_cells, panel_precharge, panel_loop, panel_faults,
+    panel_signals, panel_bus, panel_car, panel_checks, panel_tsal, panel_charging;
+
+/* PAGES if it is no page's key. */
+enum page panel_for_key(int press);
+
+/* Keeps the selection within `count` rows, and within the `visible` ones. */
+void page_scroll(struct page_state *page, int count, int visible);
+/* Any case. A filter with * or ? is a glob over the whole text; any other is a part of it. */
+bool page_matches(const struct page_state *page, const char *text);
+
+/* For a panel whose role is missing. */
+void put_missing(struct area area, int y, const char *what, const char *keys_to_add);
+/* A role's value with its unit, or "stale", "no data" or "-" (not bound). Returns its style. */
+enum style format_role(const struct car *car, enum role role, char *out, size_t size);
+/* " (guessed)" or "". */
+const char *guess_mark(const struct car *car, const char *key);
+void put_event(struct area area, int y, const struct event *event, bool selected);
+/* Such as "0.4 s" or "3 min". */
+void format_age(int64_t age, char *out, size_t size);
+
+/* Parts that more than one page shows. */
+int loop_chain_height(const struct car *car, int width);
+void draw_latest_events(struct console *console, struct area area);
+void draw_cell_bars(struct console *console, struct area area, int selected);
+enum style cell_style(const struct car *car, enum cell_quantity quantity, uint32_t cell);
+int put_cell_figures(const struct car *car, struct area area, int y);
+/* The roles that are bound, one a row, up to ROLE_NONE. Returns the next free row. */
+int put_roles(const struct car *car, struct area area, int y, const enum role *roles);

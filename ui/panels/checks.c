@@ -1,0 +1,107 @@
+/* The rule checks so far in this run, failures first. */
+#include "../console.h"
+#include "base/text.h"
+#include "car/words.h"
+
+static const struct {
+    const char *word;
+    enum style style;
+} looks[] = {[RESULT_UNKNOWN] = {"unknown", STYLE_DIM},
+             [RESULT_PASS] = {"pass", STYLE_GOOD},
+             [RESULT_FAIL] = {"FAIL", STYLE_ALARM}};
+
+static int list_checks(const struct car *car, enum check_id checks[CHECK_COUNT], int totals[3])
+{
+    static const enum result order[] = {RESULT_FAIL, RESULT_PASS, RESULT_UNKNOWN};
+    int count = 0;
+    for (size_t turn = 0; turn < COUNT_OF(order); turn++) {
+        for (enum check_id check = 0; check < CHECK_COUNT; check++) {
+            if (car->profile->book.rules[check].applies &&
+                car->state->findings[check].result == order[turn]) {
+                checks[count++] = check;
+                totals[order[turn]]++;
+            }
+        }
+    }
+    return count;
+}
+
+static struct area put_title(const struct car *car, struct area area, const int totals[3])
+{
+    return section(area, "Checks, %s: %d fail, %d pass, %d unknown", car->profile->book.name,
+                   totals[RESULT_FAIL], totals[RESULT_PASS], totals[RESULT_UNKNOWN]);
+}
+
+static int put_check(const struct car *car, struct area area, int y, enum check_id check,
+                     bool selected)
+{
+    enum result result = car->state->findings[check].result;
+    put(area, 0, y, looks[result].style, "%s", looks[result].word);
+    put(area, 8, y, selected ? STYLE_SELECTED : STYLE_PLAIN, "%s", check_specs[check].title);
+    return 41;
+}
+
+static void put_figures(const struct car *car, struct area area, int x, int y, enum check_id check)
+{
+    const struct finding *finding = &car->state->findings[check];
+    bool is_level = check == CHECK_PRECHARGE_LEVEL;
+    const char *unit = is_level ? "%" : check_specs[check].unit;
+    double scale = is_level ? 100 : 1,
+           limit = finding->judged ? finding->limit : car->profile->book.rules[check].limit;
+    if (finding->judged && !isnan(finding->measured))
+        put_right(area, x + 9, y, STYLE_PLAIN, "%.*f %s",
+                  fabs(scale * finding->measured) < 10 ? 2 : 1, scale * finding->measured + 0.0,
+                  unit);
+    if (!isnan(limit))
+        put_right(area, x + 18, y, STYLE_DIM, "%.3g %s", scale * limit, unit);
+    if (finding->judged && finding->time != NEVER)
+        put_right(area, x + 27, y, STYLE_DIM, "%.1f s", to_seconds(finding->time));
+    put(area, x + 29, y, STYLE_DIM, "%s", car->profile->book.rules[check].number);
+    char needs[120];
+    text_format(needs, sizeof needs, "needs %s", check_specs[check].needs);
+    if (area.width > x + 70)
+        put(area, x + 39, y, finding->judged ? STYLE_PLAIN : STYLE_DIM, "%s",
+            finding->judged ? finding->detail : needs);
+}
+
+static void draw_summary(struct console *console, struct area area)
+{
+    enum check_id checks[CHECK_COUNT];
+    int totals[3] = {0}, count = list_checks(console->car, checks, totals);
+    area = put_title(console->car, area, totals);
+    for (int i = 0; i < count; i++)
+        put_check(console->car, area, i, checks[i], false);
+}
+
+static void draw(struct console *console, struct area area)
+{
+    const struct car *car = console->car;
+    struct page_state *page = &console->pages[PAGE_CHECKS];
+    enum check_id checks[CHECK_COUNT];
+    int totals[3] = {0}, count = list_checks(car, checks, totals);
+    struct area list = put_title(car, take_top(&area, LESSER(count + 2, area.height - 4)), totals);
+    put(list, 42, 0, STYLE_DIM, "Measured    Limit       At  Rule");
+    take_top(&list, 1);
+    page_scroll(page, count, list.height);
+    for (int i = page->top; i < count; i++)
+        put_figures(car, list, put_check(car, list, i - page->top, checks[i], i == page->selected),
+                    i - page->top, checks[i]);
+    if (!count)
+        return;
+    enum check_id check = checks[page->selected];
+    char text[300];
+    finding_describe(car, check, text, sizeof text);
+    area = section(area, "%s", check_specs[check].id);
+    int y = put_wrapped(area, 0, 0, STYLE_PLAIN, "%s", text);
+    if (y + wrapped_height(rules_disclaimer, area.width) <= area.height)
+        put_wrapped(area, 0, y, STYLE_DIM, "%s", rules_disclaimer);
+    console->time_at_cursor =
+        car->state->findings[check].judged ? car->state->findings[check].time : NEVER;
+}
+
+const struct panel panel_checks = {.name = "Checks",
+                                   .key = '9',
+                                   .hints = "↑↓ Select",
+                                   .draw = draw,
+                                   .draw_summary = draw_summary,
+                                   .choose = console_jump_to_cursor};

@@ -1,0 +1,179 @@
+/* The fault latch and the event log. */
+#include "../console.h"
+#include "base/text.h"
+#include "car/symptoms.h"
+
+enum { NAME_WIDTH = 14, MOST_EVENTS = 1024 };
+
+struct fault_look {
+    const char *word;
+    enum style style;
+    char detail[200];
+};
+
+static struct fault_look look_at(const struct car *car, size_t index)
+{
+    const struct fault_state *fault = &car->state->faults[index];
+    const struct fault_spec *spec = &car->profile->faults[index];
+    struct fault_look look = {"ok", STYLE_GOOD, ""};
+    char why[120];
+    fault_explain(car, index, why, sizeof why);
+    if (fault->present || fault->latched) {
+        look = (struct fault_look){fault->latched ? "LATCHED" : "PRESENT",
+                                   car->state->loop.armed ? STYLE_ALARM : STYLE_WARNING, ""};
+        text_format(look.detail, sizeof look.detail, "at %.2f s, ", to_seconds(fault->since));
+        if (!fault->known)
+            text_append(look.detail, sizeof look.detail, "now stale");
+        else if (fault->present)
+            text_append(look.detail, sizeof look.detail, "cause present%s%s", *why ? ": " : "",
+                        why);
+        else
+            text_append(look.detail, sizeof look.detail, "cause gone at %.2f s",
+                        to_seconds(fault->cause_gone));
+    } else if (!fault->known) {
+        look = (struct fault_look){
+            isnan(car->channels[spec->active].last_known) ? "no data" : "stale", STYLE_WARNING, ""};
+    } else if (fault->cleared != NEVER) {
+        text_format(look.detail, sizeof look.detail, "was at %.2f s, cleared at %.2f s",
+                    to_seconds(fault->since), to_seconds(fault->cleared));
+    }
+    return look;
+}
+
+static void put_fault(const struct car *car, struct area area, int y, size_t index, int name_width)
+{
+    struct fault_look look = look_at(car, index);
+    put(up_to(area, name_width), 0, y, STYLE_PLAIN, "%s", car->profile->faults[index].name);
+    put(area, name_width + 1, y, look.style, "%s", look.word);
+    put(area, name_width + 9, y, look.style == STYLE_GOOD ? STYLE_DIM : STYLE_PLAIN, "%s",
+        look.detail);
+}
+
+static bool stands(const struct car *car, size_t index)
+{
+    return car->state->faults[index].present || car->state->faults[index].latched;
+}
+
+static int name_width(const struct car *car, bool only_standing)
+{
+    int widest = 0;
+    for (size_t i = 0; i < car->profile->fault_count; i++)
+        if (!only_standing || stands(car, i))
+            widest = GREATER(widest, text_width(car->profile->faults[i].name));
+    return LESSER(widest, NAME_WIDTH);
+}
+
+/* Returns whether there was anything to say. */
+static bool put_reset_advice(const struct car *car, struct area area, int y)
+{
+    const struct fault_spec *latched = NULL;
+    const char *blocker = NULL;
+    for (size_t i = car->profile->fault_count; i--;) {
+        const struct fault_state *fault = &car->state->faults[i];
+        if (car->profile->faults[i].reset == RESET_SELF)
+            continue;
+        latched = fault->latched ? &car->profile->faults[i] : latched;
+        blocker = fault->present || !fault->known ? car->profile->faults[i].name : blocker;
+    }
+    if (!latched)
+        return false;
+    if (blocker)
+        put(area, 0, y, STYLE_WARNING, "ESO reset: blocked by %s", blocker);
+    else if (latched->reset != RESET_ESO)
+        put(area, 0, y, STYLE_WARNING, "%s: %s", latched->name, fault_cure(latched));
+    else if (!(car->state->tractive.volts < SAFE_VOLTS))
+        put(area, 0, y, STYLE_WARNING, "ESO reset: wait until the bus reads under 60 V");
+    else
+        put(area, 0, y, STYLE_BOLD, "ESO reset: possible now");
+    return true;
+}
+
+static void put_latch(const struct car *car, struct area area)
+{
+    int count = (int)car->profile->fault_count, x = 0, y = 0;
+    if (!count)
+        put_missing(area, 0, "faults", "\"faults\"");
+    area.height -= put_reset_advice(car, area, LESSER(area.height - 1, count));
+    bool all_fit = count <= area.height;
+    for (size_t i = 0; i < (size_t)count; i++)
+        if (all_fit || stands(car, i))
+            put_fault(car, area, y++, i, name_width(car, !all_fit));
+    for (size_t i = 0; i < (size_t)count && !all_fit; i++) {
+        struct fault_look look = look_at(car, i);
+        const char *name = car->profile->faults[i].name;
+        if (stands(car, i))
+            continue;
+        if (x && x + text_width(name) + 1 + text_width(look.word) > area.width) {
+            x = 0;
+            y++;
+        }
+        x = put(area, put(area, x, y, STYLE_PLAIN, "%s ", name), y, look.style, "%s", look.word) +
+            2;
+    }
+}
+
+static void draw_summary(struct console *console, struct area area)
+{
+    put_latch(console->car, section(area, "Fault latch%s", guess_mark(console->car, "faults")));
+}
+
+/* Newest first. An event can be known only after later ones, so they need sorting. */
+static int collect_events(const struct car *car, const struct page_state *page,
+                          const struct event *events[MOST_EVENTS])
+{
+    const struct ring *ring = &car->state->events;
+    int count = 0;
+    for (uint32_t position = ring_kept(ring); position-- && count < MOST_EVENTS;) {
+        const struct event *event = &car->events[ring_slot(ring, position)];
+        if (page && (!page_matches(page, event->text) ||
+                     (page->other_view && event->severity < SEVERITY_WARNING)))
+            continue;
+        int place = count++;
+        for (; place && events[place - 1]->time < event->time; place--)
+            events[place] = events[place - 1];
+        events[place] = event;
+    }
+    return count;
+}
+
+void draw_latest_events(struct console *console, struct area area)
+{
+    const struct event *events[MOST_EVENTS];
+    int count = collect_events(console->car, NULL, events);
+    for (int i = 0; i < count && i < area.height; i++)
+        put_event(area, i, events[i], false);
+    if (!count)
+        put(area, 0, 0, STYLE_DIM, "None yet.");
+}
+
+static void draw(struct console *console, struct area area)
+{
+    struct page_state *page = &console->pages[PAGE_FAULTS];
+    const struct event *events[MOST_EVENTS];
+    int count = collect_events(console->car, page, events);
+    draw_summary(console, take_top(&area, LESSER((int)console->car->profile->fault_count + 2,
+                                                 area.height * 11 / 20)));
+    area =
+        section(area, "%s, newest first%s%s", page->other_view ? "Warnings and alarms" : "Events",
+                *page->filter ? ", with " : "", page->filter);
+    page->selected = CLAMP(page->selected, 0, count - 1);
+    /* The selected one is also given whole, if it is too long for its row. */
+    if (count && text_width(events[page->selected]->text) > area.width - 12) {
+        const char *text = events[page->selected]->text;
+        put_wrapped(take_bottom(&area, wrapped_height(text, area.width)), 0, 0, STYLE_BOLD, "%s",
+                    text);
+    }
+    page_scroll(page, count, area.height);
+    for (int i = page->top; i < count && i - page->top < area.height; i++)
+        put_event(area, i - page->top, events[i], i == page->selected);
+    if (count)
+        console->time_at_cursor = events[page->selected]->time;
+}
+
+const struct panel panel_faults = {.name = "Faults",
+                                   .key = '5',
+                                   .hints = "↑↓ Select  / Filter  v Only alarms",
+                                   .filters = true,
+                                   .draw = draw,
+                                   .draw_summary = draw_summary,
+                                   .choose = console_jump_to_cursor};
