@@ -11,7 +11,7 @@ noinst_LIBRARIES = libpitwall.a
 libpitwall_a_SOURCES =
 UNIT_TESTS =
 E2E_TESTS =
-EXTRA_DIST = LICENSE
+EXTRA_DIST = LICENSE bootstrap contrib/apt-install .ci .clang-format .clang-tidy .flake8 .gitignore
 CLEANFILES =
 
 include src/base/Makefile.inc
@@ -30,3 +30,8 @@ include src/cli/Makefile.inc
 include ui/Makefile.inc
 include tests/Makefile.inc
 include tests/bench/Makefile.inc
+
+# For .ci/lint.
+print-compiler-flags:
+	@echo $(DEFS) -I. $(AM_CPPFLAGS) $(CURSES_CFLAGS) $(AM_CFLAGS)
+.PHONY: print-compiler-flags
