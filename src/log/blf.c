@@ -9,7 +9,7 @@ enum { FILE_HEADER_SIZE_AT = 4, START_DATE_AT = 40, LEAST_FILE_HEADER_BYTES = 72
 enum { TYPE_CONTAINER = 10, METHOD_AT = 16, CONTAINER_HEADER_BYTES = 32 };
 enum { METHOD_STORED = 0 }; /* the only other one is zlib */
 /* Containers hold 128 KiB as a rule. One that fits is checked whole before any of it is read. */
-enum { CONTENT_BYTES = 1 << 22, LARGEST_FRAME_OBJECT = 1024 };
+enum { CONTENT_BYTES = 1 << 19, LARGEST_FRAME_OBJECT = 1024 };
 
 /* A run of objects: the file itself, or the contents of its containers. */
 struct chain {
