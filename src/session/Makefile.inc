@@ -7,3 +7,4 @@ libpitwall_a_SOURCES += \
 	src/session/player.c src/session/player.h src/session/recorder.c src/session/recorder.h \
 	src/session/scene.h src/session/tape.c src/session/tape.h
 
+EXTRA_DIST += docs/sessions.md
