@@ -5,7 +5,7 @@
 #include "export/long_rows.h"
 #include "export/pipeline.h"
 
-enum { BUFFER_SIZE = 1 << 20, SHORT_TIME_SIZE = 16 };
+enum { BUFFER_SIZE = 1536 << 10, SHORT_TIME_SIZE = 16 };
 
 /* One thread's own. */
 struct writer {
@@ -15,6 +15,7 @@ struct writer {
 
 struct long_export {
     struct job *job;
+    struct row_patterns *patterns;
     struct writer writers[PIPELINE_MOST_THREADS];
     bool headed;
 };
@@ -66,11 +67,22 @@ static inline char *copy_rows(char *out, const struct csv_clock *clock, struct f
     return out;
 }
 
+/* Made by its own thread, and only if that ever gets a batch. */
+static struct writer writer_of(struct long_export *export, size_t thread)
+{
+    struct writer *writer = &export->writers[thread];
+    if (!writer->memory) {
+        writer->memory = row_memory_create(export->patterns);
+        writer->buffer = allocate(BUFFER_SIZE + row_patterns_frame_size(export->patterns), 1);
+    }
+    return *writer;
+}
+
 static bool write_batch(void *context, struct batch *batch)
 {
     struct long_export *export = context;
     const struct job *job = export->job;
-    const struct writer writer = export->writers[batch->thread];
+    const struct writer writer = writer_of(export, batch->thread);
     struct export_summary counts = {0};
     struct csv_clock clock = {0};
     char *out = writer.buffer;
@@ -102,18 +114,13 @@ static bool write_batch(void *context, struct batch *batch)
 
 bool export_long(struct job *job)
 {
-    struct long_export export = {.job = job};
-    struct row_patterns *patterns = row_patterns_create(job);
-    for (size_t i = 0; i < PIPELINE_MOST_THREADS; i++) {
-        export.writers[i].memory = row_memory_create(patterns);
-        export.writers[i].buffer = allocate(BUFFER_SIZE + row_patterns_frame_size(patterns), 1);
-    }
+    struct long_export export = {.job = job, .patterns = row_patterns_create(job)};
     bool done =
         pipeline_run(job, PIPELINE_MOST_THREADS, write_batch, &export) && write_heading(&export);
     for (size_t i = 0; i < PIPELINE_MOST_THREADS; i++) {
-        row_memory_free(export.writers[i].memory);
+        free(export.writers[i].memory);
         free(export.writers[i].buffer);
     }
-    row_patterns_free(patterns);
+    row_patterns_free(export.patterns);
     return done;
 }

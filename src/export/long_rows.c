@@ -41,8 +41,9 @@ struct recent_frame {
 struct row_memory {
     struct recent_frame recent[1 << RECENT_BITS];
     const struct row_patterns *patterns;
-    struct dbc_value *values;
-    char *text, *text_end;
+    struct dbc_value values[MAX_MESSAGE_SIGNALS];
+    char *text_end;
+    char text[]; /* with room past RECENT_TEXT_SIZE for one frame's rows */
 };
 
 static struct row_pattern make_pattern(const struct job *job, const struct dbc_signal *signal)
@@ -94,19 +95,11 @@ size_t row_patterns_frame_size(const struct row_patterns *patterns)
 
 struct row_memory *row_memory_create(const struct row_patterns *patterns)
 {
-    struct row_memory *memory = allocate(1, sizeof *memory);
+    struct row_memory *memory =
+        allocate(1, sizeof *memory + RECENT_TEXT_SIZE + row_patterns_frame_size(patterns));
     memory->patterns = patterns;
-    memory->values = allocate(patterns->most_signals, sizeof *memory->values);
-    memory->text = allocate(RECENT_TEXT_SIZE + row_patterns_frame_size(patterns), 1);
     memory->text_end = memory->text;
     return memory;
-}
-
-void row_memory_free(struct row_memory *memory)
-{
-    free(memory->values);
-    free(memory->text);
-    free(memory);
 }
 
 /* Whole blocks are much the fastest to copy, and what they overrun is written over next. */

@@ -21,7 +21,7 @@ void row_patterns_free(struct row_patterns *patterns);
 /* No frame's rows take more bytes than this, even with their times. */
 size_t row_patterns_frame_size(const struct row_patterns *patterns);
 
+/* For free(). */
 struct row_memory *row_memory_create(const struct row_patterns *patterns);
-void row_memory_free(struct row_memory *memory);
 /* For a data frame. Valid until the next call. */
 const struct frame_rows *row_memory_recall(struct row_memory *memory, const struct frame *frame);

@@ -6,10 +6,20 @@
 
 #include "base/memory.h"
 
-enum { BATCH_FRAMES = 1024 };
+enum { BATCH_FRAMES = 4096 };
 
 /* A clock that reads earlier than the year 2000 counts from power-up, not from 1970. */
 #define EARLIEST_DATE (946684800 * SECOND)
+
+/* Most waits are shorter than this, and than it takes to fall asleep and be woken. */
+#define SPIN_TIME (MILLISECOND / 4)
+
+/* Lets batches through one at a time, in the order of their numbers. */
+struct gate {
+    atomic_size_t open_for;
+    pthread_mutex_t lock;
+    pthread_cond_t moved;
+};
 
 struct pipeline {
     struct job *job;
@@ -17,15 +27,31 @@ struct pipeline {
     void *context;
     atomic_size_t threads_started;
     atomic_bool failed;
-
-    pthread_mutex_t reading;
-    uint64_t batches_read;
-    bool ended, undated;
-
-    pthread_mutex_t turning;
-    pthread_cond_t turn_passed;
-    uint64_t turn;
+    atomic_size_t batches_started;
+    struct gate reading, handling;
+    bool ended, undated; /* behind `reading` */
 };
+
+static void gate_wait(struct gate *gate, size_t number)
+{
+    int64_t end = clock_now().steady + SPIN_TIME;
+    do {
+        if (gate->open_for == number)
+            return;
+    } while (clock_now().steady < end);
+    pthread_mutex_lock(&gate->lock);
+    while (gate->open_for != number)
+        pthread_cond_wait(&gate->moved, &gate->lock);
+    pthread_mutex_unlock(&gate->lock);
+}
+
+static void gate_pass(struct gate *gate)
+{
+    pthread_mutex_lock(&gate->lock);
+    gate->open_for++;
+    pthread_mutex_unlock(&gate->lock);
+    pthread_cond_broadcast(&gate->moved);
+}
 
 /* Finds the origin, and the end of what the range needs. */
 static void follow_time(struct pipeline *pipeline, const struct frame *frames, size_t count)
@@ -46,41 +72,24 @@ static void follow_time(struct pipeline *pipeline, const struct frame *frames, s
 static bool read_batch(struct pipeline *pipeline, struct frame *frames, struct batch *batch)
 {
     const struct export_source *source = pipeline->job->source;
-    pthread_mutex_lock(&pipeline->reading);
+    batch->number = pipeline->batches_started++;
+    gate_wait(&pipeline->reading, batch->number);
     batch->count = 0;
     if (!pipeline->ended && !pipeline->failed) {
         batch->count = source->read(source->context, frames, BATCH_FRAMES);
-        batch->number = pipeline->batches_read++;
         pipeline->ended = batch->count == 0;
         follow_time(pipeline, frames, batch->count);
     }
     bool usable = batch->count > 0 && !pipeline->undated;
-    pthread_mutex_unlock(&pipeline->reading);
+    gate_pass(&pipeline->reading);
     return usable;
 }
 
 bool pipeline_take_turn(struct batch *batch)
 {
     struct pipeline *pipeline = batch->pipeline;
-    if (!batch->has_turn) {
-        pthread_mutex_lock(&pipeline->turning);
-        while (pipeline->turn != batch->number)
-            pthread_cond_wait(&pipeline->turn_passed, &pipeline->turning);
-        pthread_mutex_unlock(&pipeline->turning);
-        batch->has_turn = true;
-    }
+    gate_wait(&pipeline->handling, batch->number);
     return !pipeline->failed;
-}
-
-static void pass_turn(struct batch *batch)
-{
-    struct pipeline *pipeline = batch->pipeline;
-    pipeline_take_turn(batch);
-    pthread_mutex_lock(&pipeline->turning);
-    pipeline->turn++;
-    pthread_mutex_unlock(&pipeline->turning);
-    pthread_cond_broadcast(&pipeline->turn_passed);
-    batch->has_turn = false;
 }
 
 static void *work(void *context)
@@ -92,7 +101,8 @@ static void *work(void *context)
     while (read_batch(pipeline, frames, &batch)) {
         if (!pipeline->handle(pipeline->context, &batch))
             pipeline->failed = true;
-        pass_turn(&batch);
+        gate_wait(&pipeline->handling, batch.number);
+        gate_pass(&pipeline->handling);
     }
     free(frames);
     return NULL;
@@ -110,9 +120,8 @@ bool pipeline_run(struct job *job, size_t most_threads, batch_handler *handle, v
         .job = job,
         .handle = handle,
         .context = context,
-        .reading = PTHREAD_MUTEX_INITIALIZER,
-        .turning = PTHREAD_MUTEX_INITIALIZER,
-        .turn_passed = PTHREAD_COND_INITIALIZER,
+        .reading = {.lock = PTHREAD_MUTEX_INITIALIZER, .moved = PTHREAD_COND_INITIALIZER},
+        .handling = {.lock = PTHREAD_MUTEX_INITIALIZER, .moved = PTHREAD_COND_INITIALIZER},
     };
     pthread_t others[PIPELINE_MOST_THREADS];
     size_t processors = usable_processors();

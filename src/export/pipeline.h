@@ -1,5 +1,5 @@
 /*
- * Spreads a source over threads. Each reads a batch under a lock, works on it alone, and waits for
+ * Spreads a source over threads. Each reads a batch in turn, works on it alone, and waits for
  * its turn before it does what must happen in the log's order.
  */
 #pragma once
@@ -12,9 +12,8 @@ struct batch {
     struct pipeline *pipeline;
     const struct frame *frames;
     size_t count;
-    uint64_t number;
+    size_t number;
     size_t thread; /* from 0, to find state of its own */
-    bool has_turn;
 };
 
 /* Only fails during its turn, with the job's error set. */
