@@ -30,38 +30,58 @@ static struct reading_summary *summary_of(struct car *car, enum cell_quantity qu
     return quantity == CELL_VOLTS ? &car->state->cells.volts : &car->state->cells.celsius;
 }
 
-/* Whether a cell could read so. A BMS sends zeros for what it has not measured yet. */
-static bool is_real_voltage(struct car *car, const struct reading *reading, bool is_blank)
+/* A BMS sends zeros for what it has not measured yet, which an offset can make look like a value.
+ */
+static enum reading_state sense_voltage(struct car *car, const struct reading *reading,
+                                        bool is_blank)
 {
     struct limits limits = limits_of(car, CELL_VOLTS);
+    double value = reading->value;
     /* Modules of several cells read higher, so the top goes by the limit. */
     double most =
         isnan(limits.highest) ? fmax(5.5, 2 * car->state->cells.volts.mean) : 1.3 * limits.highest;
-    bool is_only_offset =
-        is_blank && !reading->was_real && reading->value <= fmax(limits.lowest, 2.5);
-    return reading->value >= LEAST_REAL_VOLTS && reading->value <= most && !is_only_offset;
+    if (value > most)
+        return reading->is_measuring || reading->pace.count > 2 ? READING_BROKEN : READING_NOT_READ;
+    if (value < LEAST_REAL_VOLTS)
+        return reading->is_measuring ? READING_BROKEN : READING_NOT_READ;
+    return is_blank && !reading->is_measuring && value <= fmax(limits.lowest, 2.5)
+               ? READING_NOT_READ
+               : READING_OK;
 }
 
-/* Zero is a real temperature only on a pack that is that cold all over. */
-static bool is_real_temperature(struct car *car, const struct reading *reading, bool is_blank)
+static enum reading_state sense_temperature(struct car *car, const struct reading *reading,
+                                            bool is_blank)
 {
     double value = reading->value;
-    if (!reading->was_real && value <= 0 && (is_blank || value == 0))
-        return car->state->cells.celsius.mean <= value + 10 && value >= LEAST_REAL_CELSIUS;
-    return value >= LEAST_REAL_CELSIUS && value <= MOST_REAL_CELSIUS;
+    if (value < LEAST_REAL_CELSIUS || value > MOST_REAL_CELSIUS)
+        return reading->is_measuring ? READING_BROKEN : READING_NOT_READ;
+    /* Zero is a real temperature only on a pack that is that cold all over. */
+    bool may_be_unread = value == 0 || (is_blank && value < 0);
+    return may_be_unread && !(car->state->cells.celsius.mean <= value + 10) ? READING_NOT_READ
+                                                                            : READING_OK;
 }
 
-static enum reading_state classify(struct car *car, enum cell_quantity quantity,
-                                   const struct reading *reading, bool is_blank)
+static void take_value(struct car *car, enum cell_quantity quantity, struct reading *reading,
+                       double value, bool is_blank)
 {
+    /* After a gap in the frames the BMS may be starting up again. */
+    if (reading->pace.seen < car->state->traffic_since && reading->state != READING_BROKEN)
+        reading->is_measuring = false;
+    pace_note(&reading->pace, car->state->now);
+    reading->value = value;
+    reading->state = READING_OK;
+    if (quantity == CELL_BALANCING)
+        return;
     struct limits limits = limits_of(car, quantity);
-    if (!(quantity == CELL_VOLTS ? is_real_voltage : is_real_temperature)(car, reading, is_blank)) {
-        bool is_pinned = quantity == CELL_VOLTS && reading->value > 5 && reading->pace.count > 2;
-        return reading->was_real || is_pinned ? READING_BROKEN : READING_NOT_READ;
-    }
-    if (reading->value < limits.lowest)
-        return READING_LOW;
-    return reading->value > limits.highest ? READING_HIGH : READING_OK;
+    reading->state =
+        (quantity == CELL_VOLTS ? sense_voltage : sense_temperature)(car, reading, is_blank);
+    if (reading->state != READING_OK)
+        return;
+    reading->is_measuring = true;
+    if (value < limits.lowest)
+        reading->state = READING_LOW;
+    else if (value > limits.highest)
+        reading->state = READING_HIGH;
 }
 
 /* With an open tap, two neighbours share their voltage unevenly: one far down, one as far up. */
@@ -179,11 +199,8 @@ void cells_note(struct car *car, enum cell_quantity quantity, uint32_t cell, dou
     struct reading *reading = &car->readings[quantity][cell];
     if (reading->pending)
         settle(car, cell);
-    pace_note(&reading->pace, car->state->now);
-    reading->value = value;
     bool was_broken = reading->state == READING_BROKEN;
-    reading->state =
-        quantity == CELL_BALANCING ? READING_OK : classify(car, quantity, reading, is_blank);
+    take_value(car, quantity, reading, value, is_blank);
     if (reading->state < READING_LOW || quantity == CELL_BALANCING)
         return;
     /* A voltage past a limit is judged once its neighbour in the sweep has been heard too. */
@@ -202,10 +219,8 @@ static void step(struct car *car)
         struct reading *reading = &car->state->cells.reported[i];
         if (!car->channels[roles[i]].is_new || car->profile->cells.counts[quantity])
             continue;
-        pace_note(&reading->pace, car->state->now);
-        reading->value = car->channels[roles[i]].value;
+        take_value(car, quantity, reading, car->channels[roles[i]].value, false);
         reading->expiry = car->channels[roles[i]].expiry;
-        reading->state = classify(car, quantity, reading, false);
         if (reading->state >= READING_LOW)
             accept(car, quantity, reading, 0);
     }

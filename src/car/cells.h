@@ -31,6 +31,7 @@ struct reading {
     float first, highest;     /* of its real values */
     enum reading_state state; /* as of the last sample; see reading_state() */
     bool was_real, pending, outside;
+    bool is_measuring; /* it has been real since the BMS last started */
 };
 
 static inline enum reading_state reading_state(const struct reading *reading, int64_t now)

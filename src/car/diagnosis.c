@@ -76,9 +76,11 @@ static void diagnose(struct car *car)
 void diagnosis_refresh(struct car *car)
 {
     struct diagnosis *diagnosis = &car->state->diagnosis;
-    for (size_t i = 0; i < symptom_count; i++)
-        if (symptoms[i].id == diagnosis->id)
-            symptoms[i].look(car, diagnosis->text);
+    for (size_t i = 0; i < symptom_count; i++) {
+        if (symptoms[i].id == diagnosis->id && symptoms[i].grows &&
+            symptoms[i].look(car, diagnosis->text))
+            follow_problem(car, i, diagnosis);
+    }
 }
 
 /* News does not wait for the next tick. */

@@ -189,6 +189,17 @@ struct profile *profile_bind(cJSON *json, struct dbc *dbc, const char *path, str
     return NULL;
 }
 
+/* One value counts as a list of one. */
+static const cJSON *first_entry(const cJSON *list)
+{
+    return list && cJSON_IsArray(list) ? list->child : list;
+}
+
+static const cJSON *next_entry(const cJSON *list, const cJSON *entry)
+{
+    return entry == list ? NULL : entry->next;
+}
+
 static bool add_dbc(struct dbc *dbc, const char *folder, const char *entry, struct error *error)
 {
     char *path = path_join(folder, entry);
@@ -214,9 +225,7 @@ struct dbc *profile_load_dbcs(const cJSON *json, const char *path, struct error 
         list || FAIL(error, "%s: dbc: this key is missing; add \"dbc\": [\"car.dbc\"]", path);
     struct dbc *dbc = dbc_create();
     char *folder = path_folder(path);
-    bool is_list = cJSON_IsArray(list);
-    for (const cJSON *entry = list && is_list ? list->child : list; loaded && entry;
-         entry = is_list ? entry->next : NULL)
+    for (const cJSON *entry = first_entry(list); loaded && entry; entry = next_entry(list, entry))
         loaded = cJSON_IsString(entry)
                      ? add_dbc(dbc, folder, entry->valuestring, error)
                      : FAIL(error, "%s: dbc: expected file names in quotes", path);
@@ -301,9 +310,7 @@ bool profile_is_periodic(const struct profile *profile, channel_id channel)
 bool profile_is_guessed(const struct profile *profile, const char *key)
 {
     const cJSON *list = json_member(profile->json, "guessed");
-    bool is_list = cJSON_IsArray(list);
-    for (const cJSON *entry = list && is_list ? list->child : list; entry;
-         entry = is_list ? entry->next : NULL) {
+    for (const cJSON *entry = first_entry(list); entry; entry = next_entry(list, entry)) {
         const char *guess = entry->valuestring;
         if (!key || (text_starts_with(key, guess) && strchr(".", key[strlen(guess)])) ||
             (text_starts_with(guess, key) && strchr(".[", guess[strlen(key)])))

@@ -21,15 +21,16 @@ void fault_explain(const struct car *car, size_t fault, char *out, size_t size)
     const char *name = car->profile->faults[fault].name;
     double kilohms = car->channels[ROLE_IMD_KILOHMS].value, needed = car_imd_threshold(car);
     char text[DIAGNOSIS_SIZE];
+    bool is_imd = strcasestr(name, "IMD") != NULL;
+    bool guards_cells = strcasestr(name, "AMS") || strcasestr(name, "BMS");
     *out = '\0';
-    if (strcasestr(name, "IMD") && kilohms < needed)
+    if (is_imd && kilohms < needed)
         text_format(out, size, "%.0f kΩ, needs %.0f", kilohms, needed);
-    else if ((strcasestr(name, "AMS") || strcasestr(name, "BMS")) &&
-             (look_at_cell_limits(car, text) || look_at_cell_sensing(car, text)))
-        text_copy(out, size, text);
     else if (strcasestr(name, "BSPD") && car->state->reactions[REACTION_BSPD].on)
         text_copy(out, size, "hard braking under power");
-    else if (!strcasestr(name, "IMD") && (look_at_pedals(car, text) || look_at_currents(car, text)))
+    else if ((guards_cells &&
+              (look_at_cell_limits(car, text) || look_at_cell_sensing(car, text))) ||
+             (!is_imd && (look_at_pedals(car, text) || look_at_currents(car, text))))
         text_copy(out, size, text);
 }
 

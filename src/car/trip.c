@@ -83,17 +83,15 @@ static void place_element(struct car *car, int element)
     bool is_later = channel->held_until > loop->first_opened + CAUSE_WINDOW;
     if (shares_frame)
         is_later = channel->changed > loop->first_opened && !explains_the_rest(car, element);
-    if (is_later) {
+    if (is_later || (element > first && !maybe_sooner)) {
         add_follower(trip, element);
     } else if (element < first) {
         trip->unpowered |= BIT(first);
         trip->unordered |= channel->changed > loop->first_opened ? BIT(first) : 0;
         make_first(car, element);
-    } else if (maybe_sooner) {
+    } else {
         trip->unpowered |= BIT(element);
         trip->unordered |= loop->taps_are_separate && !shares_frame ? BIT(element) : 0;
-    } else {
-        add_follower(trip, element);
     }
 }
 

@@ -49,12 +49,14 @@ class Recording:
         self.frames = [(0, 0, "7FF#00")]
         self.on_change = []
 
-    def send(self, message, hertz, *, phase=0, jitter=0, silent=(), unit="", offset=0, sender="Car", **signals):
+    def send(self, message, hertz, *, phase=0, jitter=0, silent=(), unit="", offset=0, sender="Car",
+             **signals):
         """With no rate, the message is sent on change. `jitter` is a share of the period."""
         identifier = 0x100 + len(self.dbc)
         length = next(size for size in FD_LENGTHS if size >= 4 * len(signals))
-        self.dbc.append(f"BO_ {identifier} {message}: {length} {sender}" + "".join(
-            f'\n SG_ {name} : {32 * i}|32@1- (0.001,{offset}) [0|0] "{unit}" Car' for i, name in enumerate(signals)))
+        lines = [f'\n SG_ {name} : {32 * i}|32@1- (0.001,{offset}) [0|0] "{unit}" Car'
+                 for i, name in enumerate(signals)]
+        self.dbc.append(f"BO_ {identifier} {message}: {length} {sender}" + "".join(lines))
         if not hertz:
             self.on_change.append(message)
         rate, last = hertz or 200, None

@@ -36,7 +36,8 @@ EXPECTED = {
 HEALTHY = "normal", "charging", "derating", "bench-discharge"
 # A weld keeps orion102's bus live, and fs400's relay closed after its loop has opened.
 ALSO_FAILS = {("orion102", "welded-air"): ["discharge-time"], ("fs400", "welded-air"): ["relay-opening"]}
-TAU_FACTORS = {"precharge-fast": 0.4, "precharge-slow": 2, "precharge-leak": 0.75, "bench-discharge": 880 / 860}
+TAU_FACTORS = {"precharge-fast": 0.4, "precharge-slow": 2, "precharge-leak": 0.75,
+               "bench-discharge": 880 / 860}
 
 
 class Simulated(Case):
@@ -46,7 +47,8 @@ class Simulated(Case):
 
     def assert_healthy(self, report):
         self.assertEqual((report["failed"], report["problems"], report["trips"], report["faults"]), ([],) * 4)
-        self.assertEqual([event for event in report["events"] if event["severity"] in ("warning", "alarm")], [])
+        self.assertEqual([event for event in report["events"] if event["severity"] in ("warning", "alarm")],
+                         [])
         self.assertEqual(self.only(report["precharges"])["verdict"], "ok")
 
     def assert_diagnosed(self, report, car, scenario):
@@ -70,8 +72,8 @@ class Simulated(Case):
                     else:
                         self.assert_diagnosed(report, car, scenario)
                     if scenario != "precharge-open":
-                        self.assertAlmostEqual(report["precharges"][0]["tau"] / tau / TAU_FACTORS.get(scenario, 1), 1,
-                                               delta=0.03)
+                        expected = tau * TAU_FACTORS.get(scenario, 1)
+                        self.assertAlmostEqual(report["precharges"][0]["tau"] / expected, 1, delta=0.03)
 
     def test_normal_runs_raise_nothing(self):
         for car, tau in TAUS.items():
@@ -83,7 +85,8 @@ class Simulated(Case):
 
     def test_a_part_of_a_run(self):
         self.simulate("fs400", "slow-airs")
-        for part, trips, failed in (("--to", 5), 0, []), (("--from", 5), 1, ["relay-opening"]), (("--from", 8), 0, []):
+        for part, trips, failed in (("--to", 5), 0, []), (("--from", 5), 1,
+                                                          ["relay-opening"]), (("--from", 8), 0, []):
             report = self.report("run.log", "--car", "fs400", *part)
             self.assertEqual((len(report["trips"]), report["failed"]), (trips, failed))
 

@@ -49,7 +49,8 @@ class Start:
     def reading(self, time, noise):
         level = self.true_level(time)
         if self.smoothing:
-            level = sum(self.true_level(time + self.smoothing * math.log((i + 0.5) / 20)) for i in range(20)) / 20
+            ages = [-self.smoothing * math.log((i + 0.5) / 20) for i in range(20)]
+            level = sum(self.true_level(time - age) for age in ages) / len(ages)
         for at, stray in self.strays:
             if 0 <= time - START - at < 1 / self.hertz:
                 level = stray
@@ -103,7 +104,8 @@ VERDICTS = [
 
 class Verdicts(PrechargeCase):
     def test_each_under_each_flaw_of_real_logs(self):
-        flaws = [{}, dict(hertz=100, noise=0.02), dict(noise=0.005, jitter=0.3), dict(grain=4), dict(delay=0.12),
+        flaws = [{}, dict(hertz=100, noise=0.02), dict(noise=0.005, jitter=0.3), dict(grain=4),
+                 dict(delay=0.12),
                  dict(lag=0.12), dict(lag=-0.12), dict(hertz=100, lag=0.1), dict(hertz=100, lag=-0.15),
                  dict(flag_hertz=None), dict(hertz=100, flag_hertz=10), dict(hertz=50, smoothing=0.03),
                  dict(first=0.25, hertz=20), dict(gain=0.97, hertz=20), dict(hertz=1000),
@@ -136,7 +138,8 @@ class Verdicts(PrechargeCase):
 
     def test_a_shortfall_that_sampling_explains_is_neither_blamed_nor_passed(self):
         for phase in 0.013, 0.04, 0.08:
-            self.expect(Start(tau=0.2, design_tau=0.2, lasts=0.461, flag_hertz=10, phase=phase), "ok", "unknown")
+            self.expect(Start(tau=0.2, design_tau=0.2, lasts=0.461, flag_hertz=10, phase=phase), "ok",
+                        "unknown")
 
     def test_a_small_shortfall_shows_in_dense_samples(self):
         self.expect(Start(lasts=0.5 * math.log(1 / 0.12), hertz=100), "closed-early", "fail")
@@ -165,7 +168,8 @@ class Figures(PrechargeCase):
 
     def test_five_samples_are_enough(self):
         for seed in range(10):
-            self.expect(Start(hertz=3.2, noise=0.003, jitter=0.15, phase=0.2, seed=seed), "ok", tau_within=0.05)
+            self.expect(Start(hertz=3.2, noise=0.003, jitter=0.15, phase=0.2, seed=seed), "ok",
+                        tau_within=0.05)
 
     def test_a_stray_reading_anywhere(self):
         for at in range(15):
@@ -177,18 +181,21 @@ class Figures(PrechargeCase):
         for seed in range(CASES):
             hertz = 10 ** chance.uniform(1, 2)
             tau = max(chance.uniform(100, 2000) * chance.uniform(200e-6, 1200e-6), 3 / hertz, 0.1)
-            verdict, ratio = chance.choice([("ok", 0.85), ("ok", 1), ("ok", 1.15), ("fast", 0.5), ("slow", 1.8)])
+            verdict, ratio = chance.choice([("ok", 0.85), ("ok", 1), ("ok", 1.15), ("fast", 0.5),
+                                            ("slow", 1.8)])
             self.expect(Start(tau=tau, design_tau=tau / ratio, volts=chance.uniform(80, 600), hertz=hertz,
                               lasts=tau * chance.uniform(2.6, 4), noise=chance.uniform(0, 0.006),
                               jitter=chance.uniform(0, 0.3), phase=chance.uniform(0, 1 / hertz),
                               first=chance.choice([0, 0, 0.1, 0.2]), delay=chance.uniform(0, 0.1),
-                              lag=chance.uniform(-0.1, 0.1), flag_hertz=chance.choice([None, 10, 100]), seed=seed),
+                              lag=chance.uniform(-0.1, 0.1), flag_hertz=chance.choice([None, 10, 100]),
+                              seed=seed),
                         verdict, tau_within=0.05)
 
 
 class FewKeys(PrechargeCase):
     def test_whatever_is_left_out(self):
-        for keys in (without("pack"), without("precharging"), without("active"), without("precharging", "active"),
+        for keys in (without("pack"), without("precharging"), without("active"),
+                     without("precharging", "active"),
                      without("pack", "precharging")):
             for flaw in {}, dict(hertz=100, noise=0.01):
                 self.expect(Start(keys=keys, **flaw), "ok", "pass", tau_within=0.03)

@@ -50,8 +50,8 @@ class Reports(Case):
 
     def test_a_trip_from_end_to_end(self):
         page, summary = self.simulated("cell-overheat")
-        self.assertEqual(page.texts["h2"], ["Diagnosis", "Timeline", "Trips", "Faults", "Precharge", "Discharge",
-                                            "Power", "Cells", "Checks", "Event log"])
+        self.assertEqual(", ".join(page.texts["h2"]), "Diagnosis, Timeline, Trips, Faults, Precharge, "
+                         "Discharge, Power, Cells, Checks, Event log")
         for label in "target 95 %", "AIR+ closes", "trip: AMS", "60 V", "limit 5 s":
             self.assertIn(label, page.texts["text"])
         self.assertIn("HOT", page.texts["b"])
@@ -75,7 +75,8 @@ class Reports(Case):
         name = "<script>'\"&%s</td>"
         car = Recording(5).send("Car", 20, Closed=before(2), Bus=falling(2, 0.5), Code=replaced(0, 1, (2, 9)))
         self.save(car, name=name, loop=[{"name": f"L{name}", "closed": "Closed"}],
-                  faults=[{"name": f"F{name}", "active": "!Closed"}], alarms=[{"name": f"A{name}", "when": "Code"}],
+                  faults=[{"name": f"F{name}", "active": "!Closed"}],
+                  alarms=[{"name": f"A{name}", "when": "Code"}],
                   codes=[{"name": "<script>", "signal": "Code", "table": {"1": name + "\x1b[2J"}}],
                   tractive={"bus_voltage": "Bus"}, rule_overrides={"power": {"rule": f"R{name}"}})
         (self.folder / "run.log").rename(self.folder / "<b>.log")

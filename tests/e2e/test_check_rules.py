@@ -31,7 +31,8 @@ class Cells(Case):
     def test_fsuk_allows_half_a_second(self):
         for span, hertz, result in ((2, 2.3), 20, "pass"), ((2, 2.7), 20, "fail"), ((2, 2.3), 1, "unknown"), \
                 ((5.8, 9), 20, "unknown"):
-            self.assert_result(self.run_with("fsuk", hertz, Cell5=replaced(3.7, 2.4, span)), "cell-voltage", result)
+            self.assert_result(self.run_with("fsuk", hertz, Cell5=replaced(3.7, 2.4, span)), "cell-voltage",
+                               result)
 
     def test_not_read_yet_is_not_low(self):
         for blank in 0, 2:
@@ -46,6 +47,10 @@ class Cells(Case):
             self.assertEqual(report["cells"]["lowest"]["volts"], 3.7)
             self.assert_result(report, "cell-voltage", "unknown")
 
+    def test_zeros_after_a_power_cycle_are_no_broken_wire(self):
+        car = Recording(6).send("Volts", 20, Cell1=3.7, Cell2=replaced(3.7, 0, (3, 4))).skip(3, 5)
+        self.assert_result(self.check(car, cells={"voltages": "Cell*", **LIMITS}), "cell-voltage", "pass")
+
     def test_never_heard(self):
         report = self.run_with(options={"silent": [(0, 9)]})
         self.assertEqual((report["cells"]["count"], report["cells"]["lowest"]), (12, None))
@@ -54,7 +59,8 @@ class Cells(Case):
     def test_indexed_with_a_scale_and_padding_past_the_count(self):
         def cell(place):
             return lambda time: {7: 3111, 10: 0, 11: 1000}.get(round(time * 20) % 4 * 3 + place, 3700)
-        car = Recording(3).send("Volts", 20, Group=lambda time: round(time * 20) % 4, A=cell(0), B=cell(1), C=cell(2))
+        car = Recording(3).send("Volts", 20, Group=lambda time: round(time * 20) % 4, A=cell(0), B=cell(1),
+                                C=cell(2))
         report = self.check(car, cells={**LIMITS, "voltages": {
             "index": "Group * 3", "values": ["A", "B", "C"], "count": 10, "scale": 0.001}})
         self.assertEqual((report["cells"]["count"], report["cells"]["lowest"]),
@@ -68,7 +74,8 @@ class Cells(Case):
                  for number in range(1, 9)}
         report = self.check(Recording(8).send("Pack", 20, Amps=amps).send("Volts", 20, phase=0.01, **cells),
                             pack={"current": "Amps"}, cells={"voltages": "Cell*"})
-        self.assertEqual(report["cells"]["weakest"][0], {"cell": 4, "ohms": 0.005, "sag_volts": 0.5, "weak": True})
+        self.assertEqual(report["cells"]["weakest"][0],
+                         {"cell": 4, "ohms": 0.005, "sag_volts": 0.5, "weak": True})
         self.assertEqual(report["cells"]["median_ohms"], 0.002)
 
     def test_temperatures(self):
@@ -96,7 +103,8 @@ class Rules(Case):
             with self.subTest(check=check, variant=name):
                 options = {"hertz": 100, "seconds": 8, **signals, **changes}
                 car = Recording(options.pop("seconds")).send("Other", 50, Nothing=0).send("Car", **options)
-                self.assert_result(self.check(car, **profile), check, name.split("_")[0].replace("passes", "pass"))
+                self.assert_result(self.check(car, **profile), check,
+                                   name.split("_")[0].replace("passes", "pass"))
 
     RELAYS = [{"name": name, "role": name, "commanded": f"{name}Coil", "closed": name}
               for name in ("negative", "positive", "precharge")]
@@ -109,8 +117,8 @@ class Rules(Case):
                     unknown_stale=dict(silent=[(0.5, 3)]))
 
     def test_relay_opening(self):
-        self.expect("relay-opening", {"relays": self.RELAYS, "loop_closed": "Loop"}, {**self.CONTACTS, **self.COILS,
-                                                                                      "Loop": before(4.8)},
+        self.expect("relay-opening", {"relays": self.RELAYS, "loop_closed": "Loop"},
+                    {**self.CONTACTS, **self.COILS, "Loop": before(4.8)},
                     passes={}, fail=dict(Loop=before(4.7)), unknown_coarse=dict(hertz=5))
 
     def test_relay_welded(self):
@@ -119,7 +127,8 @@ class Rules(Case):
                     unknown_never_opened=dict(seconds=1.5))
 
     def test_tsal_truth(self):
-        self.expect("tsal-truth", {"tsal": {"red": "Red", "green": "Green"}, "tractive": {"bus_voltage": "Bus"}},
+        self.expect("tsal-truth",
+                    {"tsal": {"red": "Red", "green": "Green"}, "tractive": {"bus_voltage": "Bus"}},
                     dict(Bus=replaced(0, 400, (2, 9)), Red=after(2), Green=before(2)), passes={},
                     fail_green=dict(Green=True), fail_dark=dict(Red=False), unknown_never_live=dict(Bus=0))
 
@@ -128,30 +137,37 @@ class Rules(Case):
             return dict(Red=lambda time: time * hertz % 1 < 0.5, seconds=12)
         profile = {"tsal": {"red": "Red"}, "tractive": {"bus_voltage": "Bus"}}
         self.expect("tsal-flash", profile, dict(Bus=400, Red=True), unknown_steady={}, passes=flashing(3),
-                    fail_slow=flashing(1), fail_fast=flashing(7), unknown_aliased={**flashing(4), "hertz": 10})
-        self.expect("tsal-flash", {**profile, "rules": "fsae-2027"}, dict(Bus=400, Red=True), passes=flashing(1),
+                    fail_slow=flashing(1), fail_fast=flashing(7),
+                    unknown_aliased={**flashing(4), "hertz": 10})
+        self.expect("tsal-flash", {**profile, "rules": "fsae-2027"}, dict(Bus=400, Red=True),
+                    passes=flashing(1),
                     fail=flashing(3))
 
     def test_latch_held(self):
-        self.expect("latch-held", {"loop_closed": "Loop", "faults": [{"name": "IMD", "active": "Cause", "latched": "Latch"}]},
+        self.expect("latch-held", {"loop_closed": "Loop",
+                                   "faults": [{"name": "IMD", "active": "Cause", "latched": "Latch"}]},
                     dict(Cause=during((2, 3)), Latch=during((2, 6)), Loop=outside((2, 6))), passes={},
-                    fail_loop_closes=dict(Loop=outside((2, 3))), fail_no_latch=dict(Latch=False, Loop=outside((2, 3))),
+                    fail_loop_closes=dict(Loop=outside((2, 3))),
+                    fail_no_latch=dict(Latch=False, Loop=outside((2, 3))),
                     unknown_cause_stays=dict(Cause=after(2), Latch=after(2), Loop=before(2)))
 
     def test_bspd_timing(self):
         self.expect("bspd-timing", {"pack": {"voltage": "400", "current": "Amps"},
                                     "bspd": {"braking": "Brake", "tripped": "Tripped"}},
-                    dict(Amps=13, Brake=after(2), Tripped=after(2.4)), passes={}, fail_late=dict(Tripped=after(2.6)),
+                    dict(Amps=13, Brake=after(2), Tripped=after(2.4)), passes={},
+                    fail_late=dict(Tripped=after(2.6)),
                     fail_never=dict(Tripped=False), unknown_under_5_kw=dict(Amps=12, Tripped=False))
 
     def test_imd_threshold(self):
         self.expect("imd-threshold", {"pack": {"max_volts": 600}, "loop_closed": "!Tripped",
                                       "imd": {"kilohms": "Insulation", "tripped": "Tripped"}},
-                    dict(Insulation=replaced(5000, 290, (2, 99)), Tripped=after(20), hertz=5, seconds=40), passes={},
+                    dict(Insulation=replaced(5000, 290, (2, 99)), Tripped=after(20), hertz=5, seconds=40),
+                    passes={},
                     fail=dict(Tripped=False), unknown_over_300=dict(Insulation=310, Tripped=False))
 
     def test_pedal_agreement(self):
-        self.expect("pedal-agreement", {"pedals": {"throttle": "One", "throttle2": "Two"}, "inverter": {"torque": "Nm"}},
+        self.expect("pedal-agreement",
+                    {"pedals": {"throttle": "One", "throttle2": "Two"}, "inverter": {"torque": "Nm"}},
                     dict(One=40, Two=replaced(40, 55, (2, 9)), Nm=replaced(80, 0, (2.05, 9))), passes={},
                     fail=dict(Nm=replaced(80, 0, (2.2, 9))), unknown_close_enough=dict(Two=48))
 
@@ -167,9 +183,11 @@ class Rules(Case):
         signals = dict(Ready=after(3), Button=during((2.9, 3.1)), Brake=during((2, 4)), Active=after(1),
                        Buzzer=during((3, 5)))
         self.expect("ready-sequence", profile, signals, passes={}, fail_brake=dict(Brake=False),
-                    fail_button=dict(Button=False), fail_ts=dict(Active=False), unknown=dict(silent=[(1.5, 6)]))
+                    fail_button=dict(Button=False), fail_ts=dict(Active=False),
+                    unknown=dict(silent=[(1.5, 6)]))
         self.expect("ready-sound", profile, signals, passes={}, fail_short=dict(Buzzer=during((3, 3.5))),
-                    fail_long=dict(Buzzer=during((3, 7))), fail_mute=dict(Buzzer=False), unknown_cut=dict(seconds=3.5))
+                    fail_long=dict(Buzzer=during((3, 7))), fail_mute=dict(Buzzer=False),
+                    unknown_cut=dict(seconds=3.5))
 
     def test_power_by_book(self):
         def burst(kilowatts, seconds):
@@ -181,7 +199,8 @@ class Rules(Case):
                     unknown_until_silence={**burst(90, 9), "silent": [(2.005, 9)]})
         self.expect("power", {**profile, "rules": "fsuk"}, dict(Volts=500, Amps=100), passes=burst(90, 0.3),
                     fail=burst(90, 0.45))
-        self.expect("current", {**profile, "rules": "fsuk"}, dict(Volts=100, Amps=490), passes={}, fail=dict(Amps=510))
+        self.expect("current", {**profile, "rules": "fsuk"}, dict(Volts=100, Amps=490), passes={},
+                    fail=dict(Amps=510))
 
     def test_energy(self):
         car = Recording(9).send("Pack", 50, Volts=400, Amps=replaced(90, -45, (5, 99)))
@@ -195,11 +214,13 @@ class Rules(Case):
 
     def test_a_gap_in_the_log_blames_no_node(self):
         car = Recording(8).send("Other", 50, Nothing=0).send("Car", 10, Beat=1).skip(4, 86400)
-        self.assert_result(self.check(car, heartbeats=[{"name": "BMS", "message": "Car"}]), "heartbeats", "pass")
+        self.assert_result(self.check(car, heartbeats=[{"name": "BMS", "message": "Car"}]), "heartbeats",
+                           "pass")
 
     def test_current_cross_check(self):
         self.expect("current-cross-check", {"pack": {"current": "Pack"}, "inverter": {"current": "Inverter"}},
-                    dict(Pack=100, Inverter=95), passes={}, passes_brief=dict(Pack=replaced(100, 150, (2, 2.3))),
+                    dict(Pack=100, Inverter=95), passes={},
+                    passes_brief=dict(Pack=replaced(100, 150, (2, 2.3))),
                     fail=dict(Pack=replaced(100, 150, (2, 3))))
 
     def test_alarms(self):
@@ -218,8 +239,10 @@ class Rules(Case):
     def test_overrides(self):
         car = Recording(3).send("Pack", 50, Amps=100)
         profile = {"pack": {"voltage": "500", "current": "Amps"}}
-        check = self.check(car, rule_overrides={"power": {"limit": 40, "rule": "Team 1"}}, **profile)["checks"]["power"]
-        self.assertEqual([check[key] for key in ("result", "measured", "limit", "rule")], ["fail", 50, 40, "Team 1"])
+        check = self.check(car, rule_overrides={"power": {"limit": 40, "rule": "Team 1"}},
+                           **profile)["checks"]["power"]
+        self.assertEqual([check[key] for key in ("result", "measured", "limit", "rule")],
+                         ["fail", 50, 40, "Team 1"])
         self.assertNotIn("power", self.check(car, rule_overrides={"power": False}, **profile)["checks"])
 
     def test_require(self):

@@ -21,7 +21,8 @@ def separately(**opens):
 
 def two_boards(taps, hertz=(50, 50), **options):
     car = Recording(8).send("Front", hertz[0], AMS=taps["AMS"], IMD=taps["IMD"], **options)
-    return car.send("Rear", hertz[1], phase=0.007, Stop=taps["Stop"], HVD=taps["HVD"], TSMS=taps["TSMS"], **options)
+    return car.send("Rear", hertz[1], phase=0.007, Stop=taps["Stop"], HVD=taps["HVD"], TSMS=taps["TSMS"],
+                    **options)
 
 
 class Trips(Case):
@@ -55,7 +56,8 @@ class Trips(Case):
     def test_the_whole_loop_or_the_contactors_may_tell_first(self):
         car = Recording(8).send("Loop", 20, **separately(IMD=[(3.15, 9)]))
         car.send("State", 100, Whole=before(3.05), Active=before(3))
-        trip = self.only(self.check(car, loop=LOOP, loop_closed="Whole", tractive={"active": "Active"})["trips"])
+        trip = self.only(self.check(car, loop=LOOP, loop_closed="Whole",
+                                    tractive={"active": "Active"})["trips"])
         self.assertEqual((trip["first_out"], trip["time"], trip["with_hv"]), ("IMD", 3, True))
 
     def test_no_element_owns_up(self):
@@ -66,7 +68,8 @@ class Trips(Case):
     def test_single_frames_are_caught_and_counted(self):
         car = Recording(8).send("Loop", 100, **in_series(HVD=[(3, 3.01), (3.05, 3.06), (5, 5.01)]))
         report = self.check(car, loop=LOOP)
-        self.assertEqual([(trip["first_out"], trip["glitch"]) for trip in report["trips"]], [("HVD", True)] * 3)
+        self.assertEqual([(trip["first_out"], trip["glitch"]) for trip in report["trips"]],
+                         [("HVD", True)] * 3)
         self.assertEqual(report["glitches"], [{"name": "HVD", "count": 3}])
 
     def test_a_glitch_that_two_messages_show_in_turn_is_one_trip(self):
@@ -128,7 +131,8 @@ class Faults(Case):
 
     def test_the_cars_own_latch(self):
         car = Recording(8).send("State", 10, Cause=during((2, 3)), Latch=during((2, 5)))
-        self.assertEqual(self.faults(car, [{"name": "IMD", "active": "Cause", "latched": "Latch"}]), [("IMD", 2, 5)])
+        self.assertEqual(self.faults(car, [{"name": "IMD", "active": "Cause", "latched": "Latch"}]),
+                         [("IMD", 2, 5)])
 
     def test_the_console_latches_until_the_car_that_it_stopped_starts_again(self):
         car = Recording(8).send("State", 10, Cause=during((2, 3)), Precharging=after(6))
@@ -137,7 +141,8 @@ class Faults(Case):
                                          tractive={"precharging": "Precharging"}), [("IMD", 2, cleared)])
 
     def test_one_that_is_never_heard_does_not_hide_another(self):
-        car = Recording(8).send("State", 10, Cause=during((4, 5))).send("Absent", 10, silent=[(0, 9)], Other=0)
+        car = Recording(8).send("State", 10, Cause=during((4, 5))).send("Absent", 10, silent=[(0, 9)],
+                                                                        Other=0)
         self.assertEqual(self.faults(car, [{"name": name, "active": name} for name in ("Cause", "Other")]),
                          [("Cause", 4, None)])
 
@@ -168,7 +173,8 @@ class Discharges(Case):
         self.assertAlmostEqual(report["discharges"][0]["tau"], 5, delta=0.02)
 
     def test_a_margin_that_the_sampling_cannot_resolve(self):
-        car = Recording(14).send("Inverter", 1, phase=0.5, Bus=falling(2, 2.55)).send("State", 100, Active=before(2))
+        car = Recording(14).send("Inverter", 1, phase=0.5, Bus=falling(2, 2.55)).send("State", 100,
+                                                                                      Active=before(2))
         self.expect(self.check(car, tractive=self.TRACTIVE), "unknown", crossing(2.55))
 
     def test_cut_off(self):
@@ -197,8 +203,10 @@ class Discharges(Case):
 
     def test_it_starts_at_the_earliest_sign(self):
         for first in "Closed", "Healthy", "Running", "Active":
-            signs = {name: before(2 if name == first else 2.4) for name in ("Closed", "Healthy", "Running", "Active")}
-            report = self.check(Recording(9).send("State", 50, Bus=falling(2.5, 1), **signs), loop_closed="Closed",
+            signs = {name: before(2 if name == first else 2.4) for name in ("Closed", "Healthy", "Running",
+                                                                            "Active")}
+            report = self.check(Recording(9).send("State", 50, Bus=falling(2.5, 1), **signs),
+                                loop_closed="Closed",
                                 tractive={**self.TRACTIVE, "stopping": "!Running"},
                                 faults=[{"name": "BMS", "active": "!Healthy", "fatal": True}])
             self.expect(report, "pass", 0.5 + crossing(1))
@@ -226,7 +234,8 @@ class Discharges(Case):
 
 class WithoutTimestamps(Case):
     def test_order_counts_but_no_timing(self):
-        car = Recording(8).send("State", 50, Bus=falling(4, 0.5), Closed=before(4)).send("Cells", 50, Cell1=2.4)
+        car = Recording(8).send("State", 50, Bus=falling(4, 0.5), Closed=before(4)).send("Cells", 50,
+                                                                                         Cell1=2.4)
         self.save(car, tractive={"bus_voltage": "Bus"}, loop=[{"name": "IMD", "closed": "Closed"}],
                   cells={"voltages": "Cell*", "min_volts": 2.5})
         self.write("run.log", "".join(frame + "\n" for _, _, frame in sorted(car.frames)))
