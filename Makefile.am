@@ -1,6 +1,6 @@
 # Each folder lists its own sources, tests and data in its Makefile.inc.
 AM_CPPFLAGS = -include config.h -I$(srcdir)/src -I$(srcdir)/contrib \
-	-DPKGDATADIR='"$(pkgdatadir)"' \
+	-DPKGDATADIR='"$(pkgdatadir)"' -DDOCDIR='"$(docdir)"' \
 	$(CORE_CFLAGS) $(SOCKETCAN_CFLAGS) $(MQTT_CFLAGS) $(CMOCKA_CFLAGS)
 AM_CFLAGS = -std=c11 -pthread $(CHECK_FLAGS)
 ARFLAGS = cr
@@ -11,8 +11,9 @@ noinst_LIBRARIES = libpitwall.a
 libpitwall_a_SOURCES =
 UNIT_TESTS =
 E2E_TESTS =
-EXTRA_DIST = LICENSE bootstrap contrib/apt-install .ci .clang-format .clang-tidy .flake8 .gitignore
+EXTRA_DIST = bootstrap .ci .clang-format .clang-tidy .flake8 .gitignore
 CLEANFILES =
+nobase_dist_doc_DATA = LICENSE
 
 include src/base/Makefile.inc
 include src/can/Makefile.inc
@@ -28,8 +29,13 @@ include src/export/Makefile.inc
 include src/report/Makefile.inc
 include src/cli/Makefile.inc
 include ui/Makefile.inc
+include contrib/Makefile.inc
+include docs/Makefile.inc
 include tests/Makefile.inc
 include tests/bench/Makefile.inc
+
+# These hold the prefix, which a new ./configure may have changed.
+src/base/path.$(OBJEXT) src/cli/manual.$(OBJEXT): Makefile
 
 # For .ci/lint.
 print-compiler-flags:

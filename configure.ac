@@ -10,6 +10,8 @@ AC_USE_SYSTEM_EXTENSIONS
 AC_SYS_LARGEFILE
 AM_PROG_AR
 AC_PROG_RANLIB
+dnl pitwall(1) and the completion are printed by the program, which a cross build cannot run.
+AM_CONDITIONAL([NATIVE], [test "$cross_compiling" != yes])
 
 AC_SEARCH_LIBS([exp], [m])
 AC_SEARCH_LIBS([pthread_create], [pthread])

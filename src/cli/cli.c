@@ -6,7 +6,9 @@
 #include <string.h>
 
 #include "base/text.h"
+#include "cli/completion.h"
 #include "cli/help.h"
+#include "cli/manual.h"
 #include "cli/subcommand.h"
 
 const struct subcommand *const subcommands[] = {
@@ -23,6 +25,20 @@ const struct subcommand *const subcommands[] = {
     &subcommand_sim,
     &subcommand_relay,
     NULL,
+};
+
+static void print_version(FILE *out)
+{
+    fputs(PACKAGE_STRING "\n", out);
+}
+
+const struct program_option program_options[] = {
+    {.name = "--help", .help = "list the commands", .print = help_print_overview},
+    {.name = "--version", .help = "print the version", .print = print_version},
+    {.name = "--keys", .help = "print the console's keys, as Markdown", .print = manual_print_keys},
+    {.name = "--manual", .help = "print the man page, for man -l -", .print = manual_print},
+    {.name = "--completion", .help = "print the bash completion", .print = completion_print},
+    {NULL},
 };
 
 const struct console_port *cli_console;
@@ -46,10 +62,22 @@ static const struct subcommand *find_subcommand(const char *name, struct error *
             return *each;
         suggestion_offer(&suggestion, (*each)->name);
     }
-    if (suggestion.best)
+    for (const struct program_option *option = program_options; option->name; option++)
+        suggestion_offer(&suggestion, option->name);
+    if (name[0] == '-' && !(suggestion.best && suggestion.distance <= 2))
+        error_set(error, "the command comes before '%s'; pitwall --help lists the commands", name);
+    else if (suggestion.best)
         error_set(error, "unknown command '%s'; did you mean '%s'?", name, suggestion.best);
     else
         error_set(error, "unknown command '%s'; pitwall --help lists the commands", name);
+    return NULL;
+}
+
+static const struct program_option *find_program_option(const char *name)
+{
+    for (const struct program_option *option = program_options; option->name; option++)
+        if (strcmp(option->name, name) == 0)
+            return option;
     return NULL;
 }
 
@@ -78,14 +106,15 @@ static enum status dispatch(int count, char **arguments, struct error *error)
         return STATUS_ERROR;
     }
     const char *first = arguments[1];
-    if (strcmp(first, "--version") == 0) {
-        puts(PACKAGE_STRING);
+    bool wants_help = !strcmp(first, "--help") || !strcmp(first, "-h") || !strcmp(first, "help");
+    const struct program_option *option = find_program_option(wants_help ? "--help" : first);
+    if (option && count == 2) {
+        option->print(stdout);
         return STATUS_DONE;
     }
-    bool wants_help = !strcmp(first, "--help") || !strcmp(first, "-h") || !strcmp(first, "help");
-    if (wants_help && count == 2) {
-        help_print_overview(stdout);
-        return STATUS_DONE;
+    if (option && !wants_help) {
+        error_set(error, "unexpected '%s'; %s stands alone", arguments[2], first);
+        return STATUS_ERROR;
     }
     const struct subcommand *subcommand = find_subcommand(arguments[1 + wants_help], error);
     if (!subcommand)

@@ -4,7 +4,15 @@
 
 #include "base/text.h"
 
-enum { WIDTH = 79, OPTION_COLUMN = 24 };
+enum { WIDTH = 79, NAME_COLUMNS = 13, OPTION_COLUMNS = 21 };
+
+const struct term help_operands[] = {
+    {"MODEL", "--car CAR (a shipped car or a profile), or --dbc [BUS=]FILE"},
+    {"LOG", "a log file, a session folder, or - for standard input"},
+    {"SOURCE", "can0, slcan:DEVICE, udp:[ADDRESS:]PORT, mqtt://HOST/TOPIC, sim:CAR[/SCENARIO], "
+               "or - for candump text on standard input"},
+    {NULL},
+};
 
 /* Continues a line that has reached `indent`. */
 static void print_wrapped(FILE *out, const char *text, int indent)
@@ -19,19 +27,35 @@ static void print_wrapped(FILE *out, const char *text, int indent)
     fputc('\n', out);
 }
 
+static void print_row(FILE *out, int columns, const char *name, const char *meaning)
+{
+    print_wrapped(out, meaning, fprintf(out, "  %-*s ", columns, name));
+}
+
+struct option_words help_describe_option(enum option_id id)
+{
+    const struct option_spec *spec = &option_specs[id];
+    struct option_words words = {.flags = ""};
+    if (spec->letter)
+        text_format(words.flags, sizeof words.flags, "-%c, ", spec->letter);
+    text_append(words.flags, sizeof words.flags, "--%s", spec->name);
+    text_format(words.help, sizeof words.help, "%s%s", spec->help,
+                spec->repeats ? "; repeatable" : "");
+    return words;
+}
+
 void help_print_overview(FILE *out)
 {
-    fputs("pitwall: the pit-lane console for student electric race cars\n\n"
-          "Usage: pitwall COMMAND [OPTION]...\n\n",
-          out);
+    fputs("pitwall: " TAGLINE "\n\nUsage: pitwall COMMAND [OPTION]...\n\nCommands:\n", out);
     for (const struct subcommand *const *each = subcommands; *each; each++)
-        fprintf(out, "  %-9s%s\n", (*each)->name, (*each)->summary);
-    fputs("\n"
-          "  MODEL    --car CAR (a shipped car or a profile), or --dbc [BUS=]FILE\n"
-          "  LOG      a log file, a session folder, or - for standard input\n"
-          "  SOURCE   can0, slcan:DEVICE, udp:[ADDRESS:]PORT, mqtt://HOST/TOPIC,\n"
-          "           sim:CAR[/SCENARIO], or - for candump text on standard input\n\n"
-          "Start with 'pitwall demo'. 'pitwall COMMAND --help' gives a command's options.\n",
+        print_row(out, NAME_COLUMNS, (*each)->name, (*each)->summary);
+    fputs("\nWhat they take:\n", out);
+    for (const struct term *operand = help_operands; operand->name; operand++)
+        print_row(out, NAME_COLUMNS, operand->name, operand->meaning);
+    fputs("\nIn place of a command:\n", out);
+    for (const struct program_option *option = program_options; option->name; option++)
+        print_row(out, NAME_COLUMNS, option->name, option->help);
+    fputs("\nStart with 'pitwall demo'. 'pitwall COMMAND --help' gives a command's options.\n",
           out);
 }
 
@@ -42,15 +66,9 @@ void help_print_subcommand(const struct subcommand *subcommand, FILE *out)
     print_wrapped(out, subcommand->description, 0);
     fputs("\nOptions:\n", out);
     for (const enum option_id *id = subcommand->options; *id; id++) {
-        const struct option_spec *spec = &option_specs[*id];
-        char form[64] = "";
-        char help[160];
-        if (spec->letter)
-            text_format(form, sizeof form, "-%c, ", spec->letter);
-        text_append(form, sizeof form, "--%s %s", spec->name,
-                    spec->value_name ? spec->value_name : "");
-        text_format(help, sizeof help, "%s%s", spec->help, spec->repeats ? "; repeatable" : "");
-        fprintf(out, "  %-*s", OPTION_COLUMN - 2, form);
-        print_wrapped(out, help, OPTION_COLUMN);
+        struct option_words words = help_describe_option(*id);
+        if (option_specs[*id].value_name)
+            text_append(words.flags, sizeof words.flags, " %s", option_specs[*id].value_name);
+        print_row(out, OPTION_COLUMNS, words.flags, words.help);
     }
 }
