@@ -6,7 +6,7 @@
 
 #include "base/memory.h"
 
-enum { BATCH_FRAMES = 4096 };
+enum { BATCH_FRAMES = 2048 };
 
 /* A clock that reads earlier than the year 2000 counts from power-up, not from 1970. */
 #define EARLIEST_DATE (946684800 * SECOND)
