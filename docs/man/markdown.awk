@@ -68,7 +68,7 @@ function print_row(    cells, count, i) {
 }
 
 BEGIN {
-    print ".TH PITWALL 5 \"\" \"pitwall " version "\" \"File Formats\"\n.nh\n.ad l"
+    print ".TH PITWALL 5 \"\" \"pitwall " version "\" \"File Formats\"\n.nr HY 0\n.nh\n.ad l"
     print ".SH NAME\npitwall \\- car profiles and recorded sessions"
 }
 
