@@ -134,11 +134,19 @@ static void change_speed(struct console *console, const struct key *key)
 static void seek_event(struct console *console, const struct key *key)
 {
     struct player *player = console->request.player;
-    struct event event;
+    struct event event = {0};
     bool trips = key->action == ACTION_NEXT_TRIP;
     bool found = player_seek_event(player, player->position, key->action != ACTION_PREVIOUS_EVENT,
                                    trips, &event) ||
                  (trips && player_seek_event(player, -1, true, true, &event));
+    /* A trip dates from its earliest sign, a moment before the loop is seen open. */
+    for (int64_t time = event.time; found && trips && time < event.time + SECOND / 2;
+         time += 5 * MILLISECOND) {
+        const struct trip *trip = car_last_trip(player->scene.car);
+        if (trip && trip->time >= event.time)
+            break;
+        player_seek(player, time);
+    }
     if (found)
         console_notice(console, event.severity, "%.2f s: %s", to_seconds(event.time), event.text);
     else

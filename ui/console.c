@@ -2,6 +2,7 @@
 
 #include <poll.h>
 #include <stdarg.h>
+#include <string.h>
 #include <unistd.h>
 
 #include "base/stop.h"
@@ -23,7 +24,8 @@ void console_notice(struct console *console, enum severity severity, const char 
     vsnprintf(console->notice, sizeof console->notice, format, arguments);
     va_end(arguments);
     console->notice_severity = severity;
-    console->notice_until = console->now.steady + (severity >= SEVERITY_WARNING ? 8 : 4) * SECOND;
+    console->notice_until = console->now.steady + (severity >= SEVERITY_WARNING ? 8 : 2) * SECOND +
+                            (int64_t)strlen(console->notice) * 40 * MILLISECOND;
 }
 
 static bool has_standing_alarm(const struct console *console)

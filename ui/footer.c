@@ -45,6 +45,32 @@ static int put_hints(struct area row, int x, const char *hints)
     return x;
 }
 
+/* Leads a newcomer through a trip and its reset. */
+static const char *next_step_in_demo(const struct console *console)
+{
+    const struct live_status *status = &console->view.status;
+    const struct car *car = console->present;
+    bool has_imd = false;
+    for (const struct sim_control *control = status->controls;
+         control < status->controls + status->control_count; control++) {
+        bool is_imd = strcmp(control->name, "imd") == 0;
+        if (control->is_fault && control->active)
+            return is_imd ? "i Remove the IMD fault  c Commands  f Faults"
+                          : "f Remove the fault  c Commands";
+        has_imd |= is_imd;
+    }
+    for (size_t i = 0; i < car->profile->fault_count; i++)
+        if (car->state->faults[i].latched && car->profile->faults[i].reset != RESET_SELF)
+            return car->profile->faults[i].reset == RESET_ESO
+                       ? "c Send the ESO reset  r Reset by hand  f Faults"
+                       : "f Power-cycle the car  c Commands";
+    if (!is_true(&car->channels[ROLE_ACTIVE]))
+        return has_imd ? "s START  i Trip the IMD  f Faults  c Commands  m Mark"
+                       : "s START  f Faults  c Commands  m Mark";
+    return has_imd ? "i Trip the IMD  x STOP  d Drive  f Faults  c Commands  m Mark"
+                   : "x STOP  d Drive  f Faults  c Commands  m Mark";
+}
+
 static void draw_hints(const struct console *console, struct area row)
 {
     const struct dialog_kind *dialog = console->dialog.kind;
@@ -58,7 +84,7 @@ static void draw_hints(const struct console *console, struct area row)
     if (console->request.player)
         put_hints(row, x, "Space Pause  ←→ Seek  n Next event  t Trip  +- Speed  m Mark  e Export");
     else if (console_has_keys(console, KEYS_SIMULATOR))
-        put_hints(row, x, "i IMD fault  c Commands  s START  x STOP  d Drive  f Faults  m Mark");
+        put_hints(row, x, next_step_in_demo(console));
     else
         put_hints(row, x, "m Mark  c Commands  Space Pause  e Export  b Bell");
 }

@@ -64,8 +64,13 @@ void format_age(int64_t age, char *out, size_t size);
 
 /* Parts that more than one page shows. */
 int loop_chain_height(const struct car *car, int width);
+int bus_summary_height(const struct console *console, int width);
 void draw_latest_events(struct console *console, struct area area);
 void draw_cell_bars(struct console *console, struct area area, int selected);
+/* The width that the bars would fill, given this much room. */
+int cell_bars_width(const struct car *car, int room);
+/* Without cells.segments the rows are only rows, and are numbered by their first cell. */
+bool has_segments(const struct car *car);
 enum style cell_style(const struct car *car, enum cell_quantity quantity, uint32_t cell);
 int put_cell_figures(const struct car *car, struct area area, int y);
 /* The roles that are bound, one a row, up to ROLE_NONE. Returns the next free row. */

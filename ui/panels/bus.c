@@ -95,6 +95,11 @@ static int put_figures(const struct console *console, struct area area)
     return y;
 }
 
+int bus_summary_height(const struct console *console, int width)
+{
+    return 1 + put_figures(console, (struct area){.width = width - 2});
+}
+
 static void draw_summary(struct console *console, struct area area)
 {
     put_figures(console, section(area, "Bus"));
@@ -176,8 +181,7 @@ static void draw(struct console *console, struct area area)
     struct page_state *page = &console->pages[PAGE_BUS];
     const struct traffic_entry *entries[TRAFFIC_IDS];
     int count = list_entries(console, entries);
-    draw_summary(console,
-                 take_top(&area, 1 + put_figures(console, (struct area){.width = area.width - 2})));
+    draw_summary(console, take_top(&area, bus_summary_height(console, area.width)));
     page->selected = CLAMP(page->selected, 0, count - 1);
     if (count && entries[page->selected]->frame.length > 8) {
         int64_t now = console->car->state->now;

@@ -74,9 +74,10 @@ static int put_derived(const struct car *car, struct area area, int y)
         const struct derived_spec *spec = &car->profile->derived[i];
         double value = car->channels[spec->value].value;
         int end = LESSER(area.width, VALUE_END);
-        end = isnan(value) ? put_right(area, end, y, STYLE_WARNING, "unknown")
-                           : put_right(area, end, y, STYLE_PLAIN, "%.*f %s",
-                                       fabs(value) < 100 ? 2 : 0, value, spec->unit);
+        end = isnan(value)
+                  ? put_right(area, end, y, STYLE_WARNING, "unknown")
+                  : put_right(area, end, y, STYLE_PLAIN, "%.*f %s", fabs(value) < 100 ? 2 : 0,
+                              fabs(value) < 0.005 ? 0 : value, spec->unit);
         put(up_to(area, end - 1), 0, y, STYLE_DIM, "%s", spec->name);
     }
     for (size_t i = 0; i < car->profile->alarm_count; i++, y++) {

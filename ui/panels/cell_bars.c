@@ -1,8 +1,9 @@
 /* The pack as one bar a cell and one row a segment, and its figures. */
 #include "../console.h"
+#include "base/json.h"
 #include "base/text.h"
 
-enum { LABEL = 4, FIGURES = 17 };
+enum { LABEL = 4, FIGURES = 16 };
 
 struct segment_figures {
     double lowest, hottest;
@@ -98,16 +99,39 @@ static void put_figures(struct area area, int x, int y, struct segment_figures f
     if (!isnan(figures.lowest))
         put(area, x, y, STYLE_PLAIN, "%.2f", figures.lowest);
     if (!isnan(figures.hottest))
-        put_right(area, x + 10, y, STYLE_PLAIN, "%.0f°C", figures.hottest);
-    put(area, x + 11, y, figures.style, "%s", figures.word);
+        put_right(area, x + 9, y, STYLE_PLAIN, figures.hottest < 99.5 ? "%.0f°C" : "%.0f",
+                  figures.hottest);
+    put(area, x + 10, y, figures.style, "%s", figures.word);
 }
 
-/* How many segments share a row, and how many rows of bars that takes. */
-static int plan_rows(const struct cell_layout *layout, struct area area, uint32_t *per_row)
+bool has_segments(const struct car *car)
 {
-    uint32_t count = layout->counts[CELL_VOLTS], widest = 0;
+    return json_member(json_member(car->profile->json, "cells"), "segments") != NULL;
+}
+
+static uint32_t widest_segment(const struct cell_layout *layout)
+{
+    uint32_t widest = 1;
     for (size_t i = 0; i < layout->segment_count; i++)
         widest = GREATER(widest, layout->segments[i]);
+    return widest;
+}
+
+static int pitch_for(int width, uint32_t per_row)
+{
+    return CLAMP((width - LABEL - FIGURES) / (int)GREATER(per_row, 1), 1, 8);
+}
+
+int cell_bars_width(const struct car *car, int room)
+{
+    uint32_t widest = widest_segment(&car->profile->cells);
+    return LABEL + FIGURES + (int)widest * pitch_for(room, widest);
+}
+
+/* Where a row for each segment does not fit, returns into how many even rows the cells go. */
+static int plan_rows(const struct cell_layout *layout, struct area area, uint32_t *per_row)
+{
+    uint32_t count = layout->counts[CELL_VOLTS], widest = widest_segment(layout);
     bool by_segment =
         (int)layout->segment_count <= area.height && (int)widest <= area.width - LABEL - FIGURES;
     uint32_t rows = (uint32_t)GREATER(area.height, 1);
@@ -127,13 +151,14 @@ void draw_cell_bars(struct console *console, struct area area, int selected)
     int even_rows = plan_rows(layout, area, &per_row),
         groups = even_rows ? even_rows : (int)layout->segment_count;
     int rows = CLAMP(area.height / GREATER(groups, 1), 1, 4);
-    int pitch = CLAMP((area.width - LABEL - FIGURES) / (int)GREATER(per_row, 1), 1, 5);
+    int pitch = pitch_for(area.width, per_row);
+    bool is_numbered = even_rows || !has_segments(car);
     for (int group = 0; group < groups; group++) {
         uint32_t count = even_rows ? LESSER(per_row, layout->counts[CELL_VOLTS] - first)
                                    : layout->segments[group];
         int y = group * rows;
-        put(area, 0, y + rows - 1, STYLE_DIM, even_rows ? "%u" : "S%u",
-            even_rows ? first + 1 : (unsigned)group + 1);
+        put(area, 0, y + rows - 1, STYLE_DIM, is_numbered ? "%u" : "S%u",
+            is_numbered ? first + 1 : (unsigned)group + 1);
         for (uint32_t i = 0; i < count; i++)
             put_bar(car, area, LABEL + (int)i * pitch, y, GREATER(pitch - 1, 1), rows, first + i,
                     (int)(first + i) == selected);

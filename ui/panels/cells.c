@@ -2,7 +2,7 @@
 #include "../console.h"
 #include "base/text.h"
 
-enum { LABEL = 4, WEAKEST = 12, RANKING_WIDTH = 31 };
+enum { LABEL = 4, WEAKEST = 30, RANKING_WIDTH = 31 };
 
 static const int column_widths[] = {[CELL_VOLTS] = 6, [CELL_CELSIUS] = 4};
 
@@ -86,7 +86,7 @@ static struct grid put_grid(const struct car *car, struct area area, enum cell_q
                                ? room / 5 * 5
                                : (size + lines - 1) / lines;
         grid.per_row = GREATER(grid.per_row, (int)per_row);
-        if (size != grid.count)
+        if (size != grid.count && has_segments(car))
             put(area, 0, grid.rows - top, STYLE_ACCENT, "S%zu", segment + 1);
         for (uint32_t i = 0; i < size; i++, cell++) {
             int y = grid.rows + (int)(i / per_row) - top;
@@ -153,6 +153,8 @@ static void draw_history(struct console *console, struct area area, enum cell_qu
         text_format(detail, sizeof detail, quantity == CELL_VOLTS ? "%.3f V, " : "%.1f °C, ",
                     reading->value);
     text_append(detail, sizeof detail, "%s", states[reading_state(reading, car->state->now)]);
+    if (quantity == CELL_VOLTS && car->health[cell].weak)
+        text_append(detail, sizeof detail, " but WEAK");
     if (quantity == CELL_CELSIUS && reading->was_real)
         text_append(detail, sizeof detail, ", %+.1f °C in this run",
                     reading->value - reading->first);
@@ -205,11 +207,14 @@ static void draw(struct console *console, struct area area)
         if (counts[quantity] && (shows_both || quantity == active))
             draw_grid(console, take_top(&area, height), quantity, quantity == active);
     }
-    if (area.height >= 24 && counts[CELL_VOLTS])
-        draw_cell_bars(console, section(take_top(&area, area.height / 2), "Balance"),
+    if (area.height >= 20 && counts[CELL_VOLTS]) {
+        struct area upper = take_top(&area, area.height / 2);
+        draw_ranking(car, take_left(&upper, RANKING_WIDTH));
+        draw_cell_bars(console, section(upper, "Balance"),
                        active == CELL_VOLTS ? page->selected : -1);
-    if (counts[CELL_VOLTS])
+    } else if (counts[CELL_VOLTS]) {
         draw_ranking(car, take_left(&area, RANKING_WIDTH));
+    }
     draw_history(console, area, active);
 }
 

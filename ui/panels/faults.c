@@ -1,4 +1,6 @@
 /* The fault latch and the event log. */
+#include <string.h>
+
 #include "../console.h"
 #include "base/text.h"
 #include "car/symptoms.h"
@@ -10,6 +12,14 @@ struct fault_look {
     enum style style;
     char detail[200];
 };
+
+static bool was_self_test(const struct car *car, size_t index)
+{
+    bool self_test = false;
+    FOR_EACH_RECORD (struct fault_record, record, car->fault_records, car->state->fault_records)
+        self_test = record->fault == index ? record->self_test : self_test;
+    return self_test;
+}
 
 static struct fault_look look_at(const struct car *car, size_t index)
 {
@@ -33,6 +43,8 @@ static struct fault_look look_at(const struct car *car, size_t index)
     } else if (!fault->known) {
         look = (struct fault_look){
             isnan(car->channels[spec->active].last_known) ? "no data" : "stale", STYLE_WARNING, ""};
+    } else if (fault->cleared != NEVER && was_self_test(car, index)) {
+        text_copy(look.detail, sizeof look.detail, "seen only in the self-test");
     } else if (fault->cleared != NEVER) {
         text_format(look.detail, sizeof look.detail, "was at %.2f s, cleared at %.2f s",
                     to_seconds(fault->since), to_seconds(fault->cleared));
@@ -45,6 +57,10 @@ static void put_fault(const struct car *car, struct area area, int y, size_t ind
     struct fault_look look = look_at(car, index);
     put(up_to(area, name_width), 0, y, STYLE_PLAIN, "%s", car->profile->faults[index].name);
     put(area, name_width + 1, y, look.style, "%s", look.word);
+    /* The banner has the reason too, so where room is short it is left out whole. */
+    char *reason = strchr(look.detail, ':');
+    if (reason && name_width + 9 + text_width(look.detail) > area.width)
+        *reason = '\0';
     put(area, name_width + 9, y, look.style == STYLE_GOOD ? STYLE_DIM : STYLE_PLAIN, "%s",
         look.detail);
 }

@@ -190,7 +190,8 @@ static void draw(struct console *console, struct area area)
 {
     const struct car *car = console->car;
     draw_summary(console, take_top(&area, 1 + loop_chain_height(car, area.width - 2)));
-    int needed = GREATER((int)car->profile->loop_count + 2, FREEZE_VALUES + 5);
+    int needed =
+        GREATER((int)car->profile->loop_count + 2, car->state->trips.total ? FREEZE_VALUES + 4 : 0);
     if (area.height > needed + 4)
         draw_latest_events(console, section(take_bottom(&area, area.height - needed), "Events"));
     if (area.width >= 78)

@@ -1,39 +1,50 @@
 /* Every panel at a glance. Larger terminals get the car's figures and the event log as well. */
 #include "../console.h"
 
-enum { WIDE = 150, TALL = 26, TSAL_WIDTH = 24, CAR_WIDTH = 32 };
+enum { WIDE = 150, TALL = 26, TSAL_WIDTH = 24, CAR_WIDTH = 32, LEAST_CELLS_WIDTH = 38 };
+
+static void draw_cells_and_curves(struct console *console, struct area area)
+{
+    int room = area.width * (area.width >= WIDE ? 45 : 56) / 100;
+    int width = 2 + cell_bars_width(console->car, room - 2);
+    width = CLAMP(width, LESSER(LEAST_CELLS_WIDTH, area.width / 2), area.width * 3 / 5);
+    panel_cells.draw_summary(console, take_left(&area, width));
+    panel_precharge.draw_summary(console, area);
+}
+
+static void draw_lower_half(struct console *console, struct area area)
+{
+    int latch_height =
+        CLAMP((int)console->car->profile->fault_count + 2, 4, GREATER(area.height * 2 / 5, 5));
+    struct area left = take_left(&area, CAR_WIDTH);
+    panel_tsal.draw_summary(console, take_top(&left, 3));
+    panel_car.draw_summary(console, left);
+    if (area.width + CAR_WIDTH < WIDE) {
+        panel_faults.draw_summary(console, take_top(&area, latch_height));
+    } else {
+        struct area middle = take_left(&area, area.width * 9 / 20);
+        panel_faults.draw_summary(console, take_top(&middle, latch_height));
+        panel_checks.draw_summary(console, middle);
+        panel_bus.draw_summary(console,
+                               take_bottom(&area, bus_summary_height(console, area.width)));
+    }
+    draw_latest_events(console, section(area, "Events"));
+}
 
 static void draw(struct console *console, struct area area)
 {
-    const struct profile *profile = console->car->profile;
-    bool is_wide = area.width >= WIDE, is_tall = area.height >= TALL;
+    bool is_tall = area.height >= TALL;
     panel_loop.draw_summary(console,
                             take_top(&area, 1 + loop_chain_height(console->car, area.width - 2)));
-    struct area log = take_bottom(&area, is_tall ? area.height * 3 / 10 : 0);
-    struct area lamps =
-        take_bottom(&area, is_tall ? CLAMP((int)profile->fault_count + 2, 5, area.height / 3)
-                                   : CLAMP(area.height - 8, 3, 5));
-    int widest_segment = 0;
-    for (size_t i = 0; i < profile->cells.segment_count; i++)
-        widest_segment = GREATER(widest_segment, (int)profile->cells.segments[i]);
-    panel_cells.draw_summary(
-        console, take_left(&area, is_wide ? area.width * 9 / 20
-                                          : GREATER(area.width / 2, LESSER(widest_segment + 24,
-                                                                           area.width * 11 / 20))));
-    panel_precharge.draw_summary(console, area);
-    panel_tsal.draw_summary(console, take_left(&lamps, TSAL_WIDTH + (is_tall ? 8 : 0)));
-    if (is_wide)
-        panel_faults.draw_summary(console, take_left(&lamps, lamps.width * 3 / 5));
-    (is_wide ? panel_checks : panel_faults).draw_summary(console, lamps);
-    if (!is_tall)
-        return;
-    panel_car.draw_summary(console, take_left(&log, CAR_WIDTH));
-    if (is_wide)
-        draw_latest_events(console, section(take_left(&log, log.width * 3 / 5), "Events"));
-    if (is_wide)
-        panel_bus.draw_summary(console, log);
-    else
-        draw_latest_events(console, section(log, "Events"));
+    struct area lower =
+        take_bottom(&area, is_tall ? area.height / 2 : CLAMP(area.height - 8, 3, 5));
+    draw_cells_and_curves(console, area);
+    if (is_tall) {
+        draw_lower_half(console, lower);
+    } else {
+        panel_tsal.draw_summary(console, take_left(&lower, TSAL_WIDTH));
+        panel_faults.draw_summary(console, lower);
+    }
 }
 
 const struct panel panel_overview = {.name = "Overview", .key = '1', .draw = draw};

@@ -77,8 +77,8 @@ static void plot_precharge(const struct car *car, struct area area,
     FOR_EACH_RECORD (struct precharge, other, car->precharges, car->state->precharges)
         if (other != precharge)
             plot_curve(&chart, earlier, &other->curve, other->start_volts);
-    plot_rc(&chart,
-            (struct rc_fit){.level = pack, .first = fmax(precharge->start_volts, 0), .tau = tau});
+    struct rc_fit by_design = {.level = pack, .first = fmax(precharge->start_volts, 0), .tau = tau};
+    plot_rc(&chart, isnan(tau) ? precharge->fit : by_design);
     plot_curve(&chart, measured, &precharge->curve, precharge->start_volts);
     chart_end(&chart);
     if (!isnan(pack))
@@ -131,7 +131,7 @@ static void draw_precharge(const struct car *car, struct area area,
         int x = put_right(area, area.width - 1, 0, STYLE_DIM,
                           car->state->precharges.total > 1 ? "others " : "");
         x = put_right(area, x, 0, STYLE_GOOD,
-                      isnan(precharge_expected_tau(car->profile)) ? "" : "··expected  ");
+                      isnan(precharge_expected_tau(car->profile)) ? "··fitted  " : "··expected  ");
         put_right(area, x, 0, STYLE_ACCENT, " ━bus  ");
     }
     put_verdict(car, &inside, precharge, in_full);
@@ -153,7 +153,8 @@ static void draw_discharge(const struct car *car, struct area area,
     char text[240];
     discharge_describe(discharge, text, sizeof text);
     if (!isnan(left))
-        text_append(text, sizeof text, "; %.1f s left to 60 V", left);
+        text_format(text, sizeof text, "%.0f V: %.1f s left to 60 V, τ %.2f s",
+                    discharge->last_volts, left, discharge->fit.tau);
     bool is_late = discharge->last_live > limit;
     put_wrapped(take_bottom(&area, wrapped_height(text, area.width)), 0, 0,
                 is_late                             ? STYLE_ALARM

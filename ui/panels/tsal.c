@@ -51,7 +51,7 @@ static int put_words(const struct car *car, struct area area, int x)
                  [LAMP_RED] = {"RED", STYLE_ALARM},
                  [LAMP_BOTH] = {"RED and GREEN", STYLE_ALARM}},
       truths[] = {[TSAL_UNSURE] = {"cannot be compared", STYLE_DIM},
-                  [TSAL_AGREES] = {"agrees with bus and relays", STYLE_PLAIN},
+                  [TSAL_AGREES] = {"agrees with bus, relays", STYLE_PLAIN},
                   [TSAL_RED_WHILE_OFF] = {"red, though the bus reads off", STYLE_WARNING},
                   [TSAL_LIES] = {"WRONG: the TS is live", STYLE_ALARM}};
     const struct tsal_state *tsal = &car->state->tsal;
