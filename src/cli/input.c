@@ -113,12 +113,24 @@ struct profile *input_open_model(const struct options *options, const char *log,
     return profile;
 }
 
-bool input_knows_id(const void *dbc, uint32_t id)
+static uint32_t message_of_id(const struct dbc *dbc, uint32_t id)
 {
     struct frame frame = {.id = id, .flags = FRAME_ANY_WIDTH, .length = 8};
     if (id > FRAME_MAX_STANDARD_ID)
         frame.flags |= FRAME_EXTENDED;
-    return dbc_match(dbc, &frame) != DBC_NONE;
+    return dbc_match(dbc, &frame);
+}
+
+bool input_knows_id(const void *dbc, uint32_t id)
+{
+    return message_of_id(dbc, id) != DBC_NONE;
+}
+
+static size_t length_of_id(const void *context, uint32_t id)
+{
+    const struct dbc *dbc = context;
+    uint32_t message = message_of_id(dbc, id);
+    return message == DBC_NONE ? 0 : dbc->messages[message].length;
 }
 
 struct log_reader *input_open_log(const struct options *options, const char *log,
@@ -128,6 +140,7 @@ struct log_reader *input_open_log(const struct options *options, const char *log
         .pattern = option_text(options, OPTION_PATTERN),
         .fallback_pattern = profile->log_pattern,
         .knows_id = profile->dbc->message_count ? input_knows_id : NULL,
+        .length_of_id = length_of_id,
         .context = profile->dbc,
     };
     char *folder = session_folder_of(log);
