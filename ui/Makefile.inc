@@ -9,3 +9,6 @@ pitwall_SOURCES = \
 	ui/trace.c ui/trace.h
 pitwall_CPPFLAGS = $(AM_CPPFLAGS) $(CURSES_CFLAGS)
 pitwall_LDADD = $(PITWALL_LIBS) $(CURSES_LIBS)
+
+E2E_TESTS += tests/e2e/test_screens.py tests/e2e/test_terminal.py
+EXTRA_DIST += tests/screens

@@ -44,9 +44,8 @@ static size_t to_wide(const char *text, wchar_t out[LONGEST])
     for (size_t left = strlen(text); left && count < LONGEST - 4;) {
         uint32_t character = (unsigned char)*text;
         size_t length = character < 0x80 ? 1 : text_next_character(text, left, &character);
-        if (character >= ' ' && character < 0x7F)
-            out[count++] = (wchar_t)character;
-        else if (length && terminal_has_unicode() && wcwidth((wchar_t)character) >= 0)
+        if ((character >= ' ' && character < 0x7F) ||
+            (length && terminal_has_unicode() && wcwidth((wchar_t)character) >= 0))
             out[count++] = (wchar_t)character;
         else
             for (const char *ascii = length ? ascii_for(character) : "?"; *ascii; ascii++)
@@ -213,7 +212,8 @@ struct area section(struct area area, const char *format, ...)
 
 struct area popup(struct area area, int width, int height, const char *title)
 {
-    width = LESSER(width + 4, area.width);
+    /* A sliver of the page on either side would only look like clutter. */
+    width = width + 4 + 8 > area.width ? area.width : width + 4;
     height = LESSER(height + 2, area.height);
     struct area box = {area.x + (area.width - width) / 2, area.y + (area.height - height) / 2,
                        width, height};

@@ -75,13 +75,13 @@ static void choose_styles(void)
     const char *no_colour = getenv("NO_COLOR");
     bool coloured = !(no_colour && *no_colour) && has_colors() && start_color() == OK &&
                     use_default_colors() == OK;
-    for (short style = 0; style < STYLES; style++) {
+    for (int style = 0; style < STYLES; style++) {
         const struct look *look = &looks[style];
         bool is_rich = COLORS >= 256;
         terminal.styles[style] = look->without_colour;
         if (!coloured || (is_rich ? look->ink : look->basic_ink) < 0)
             continue;
-        init_pair(style, is_rich ? look->ink : look->basic_ink,
+        init_pair((short)style, is_rich ? look->ink : look->basic_ink,
                   is_rich ? look->paper : look->basic_paper);
         terminal.styles[style] = COLOR_PAIR(style) | look->with_colour;
     }

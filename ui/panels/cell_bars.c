@@ -82,8 +82,9 @@ static struct segment_figures sum_up(const struct car *car, uint32_t first, uint
         note_word(&figures, state == READING_OK && car->health[cell].weak ? "WEAK" : words[state],
                   cell_style(car, CELL_VOLTS, cell));
     }
-    for (uint32_t sensor = first * counts[CELL_CELSIUS] / counts[CELL_VOLTS];
-         sensor < (first + count) * counts[CELL_CELSIUS] / counts[CELL_VOLTS]; sensor++) {
+    uint32_t cells = GREATER(counts[CELL_VOLTS], 1),
+             end = (first + count) * counts[CELL_CELSIUS] / cells;
+    for (uint32_t sensor = first * counts[CELL_CELSIUS] / cells; sensor < end; sensor++) {
         const struct reading *reading = &car->readings[CELL_CELSIUS][sensor];
         enum reading_state state = reading_state(reading, car->state->now);
         figures.hottest =

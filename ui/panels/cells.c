@@ -6,6 +6,15 @@ enum { LABEL = 4, WEAKEST = 30, RANKING_WIDTH = 31 };
 
 static const int column_widths[] = {[CELL_VOLTS] = 6, [CELL_CELSIUS] = 4};
 
+/* After a reading that is drawn in a colour. */
+static const struct {
+    const char *sign, *meaning;
+} signs[] = {[READING_STALE] = {"?", "stale"},
+             [READING_BROKEN] = {"x", "sensing fault"},
+             [READING_LOW] = {"<", "low"},
+             [READING_HIGH] = {">", "high"},
+             [READING_OK] = {"*", "outlier"}};
+
 static bool has_cells(const struct car *car)
 {
     const struct profile *profile = car->profile;
@@ -35,10 +44,7 @@ static void draw_summary(struct console *console, struct area area)
 static void put_reading(const struct car *car, struct area area, int x, int y,
                         enum cell_quantity quantity, uint32_t cell, bool selected)
 {
-    static const char *const signs[] = {
-        [READING_NEVER_SEEN] = " ", [READING_STALE] = "?", [READING_NOT_READ] = " ",
-        [READING_BROKEN] = "x",     [READING_LOW] = "<",   [READING_HIGH] = ">",
-        [READING_OK] = "*"};
+
     const struct reading *reading = &car->readings[quantity][cell];
     enum reading_state state = reading_state(reading, car->state->now);
     enum style style = cell_style(car, quantity, cell);
@@ -51,8 +57,8 @@ static void put_reading(const struct car *car, struct area area, int x, int y,
                                                     : "%.4g",
                     reading->value);
     put(up_to(area, x + width), x, y, selected ? STYLE_SELECTED : style, "%*s", width, text);
-    if (style != STYLE_PLAIN)
-        put(area, x + width, y, style, "%s", signs[state]);
+    if (style > STYLE_DIM)
+        put(area, x + width, y, style, "%s", signs[state].sign);
 }
 
 /* How the readings fall into rows: each segment starts a row, and is split evenly if it is long. */
@@ -107,6 +113,20 @@ static int grid_height(const struct car *car, int width, enum cell_quantity quan
     return put_grid(car, (struct area){.width = width - 2}, quantity, 0, -1).rows + 1;
 }
 
+/* Explains only the signs that are on the screen. */
+static void put_legend(const struct car *car, struct area area, enum cell_quantity quantity)
+{
+    char text[100] = "";
+    bool is_used[READING_OK + 1] = {false};
+    for (uint32_t i = 0; i < car->profile->cells.counts[quantity]; i++)
+        if (cell_style(car, quantity, i) > STYLE_DIM)
+            is_used[reading_state(&car->readings[quantity][i], car->state->now)] = true;
+    for (size_t state = 0; state < COUNT_OF(signs); state++)
+        if (is_used[state])
+            text_append(text, sizeof text, " %s %s ", signs[state].sign, signs[state].meaning);
+    put_right(area, area.width - 1, 0, STYLE_DIM, "%s", text);
+}
+
 static void draw_grid(struct console *console, struct area area, enum cell_quantity quantity,
                       bool is_active)
 {
@@ -131,7 +151,7 @@ static void draw_grid(struct console *console, struct area area, enum cell_quant
         put_right(area, area.width - 1, 0, STYLE_ACCENT, " rows %d-%d of %d ", top + 1,
                   top + inside.height, grid.rows);
     else if (is_active && area.width >= 78)
-        put_right(area, area.width - 1, 0, STYLE_DIM, " ? stale  x wire  * outlier  <> limit ");
+        put_legend(car, area, quantity);
     if (is_active)
         page->page_step = grid.per_row;
 }

@@ -19,6 +19,18 @@ static const struct {
     [IS_BYPASSED] = {"n/a", "not on the cart", STYLE_DIM},
 };
 
+/* If one behind the break still reads closed, then one that reads open is open by itself. */
+static bool is_sensed_apart(const struct car *car)
+{
+    for (size_t i = (size_t)car->state->loop.open_at + 1; i < car->profile->loop_count; i++) {
+        const struct channel *channel = &car->channels[car->profile->loop[i].closed];
+        if (is_true(channel) && channel->sampled >= car->state->loop.since &&
+            car_loop_includes(car, i))
+            return true;
+    }
+    return false;
+}
+
 static enum element_look look_of(const struct car *car, size_t element)
 {
     const struct channel *channel = &car->channels[car->profile->loop[element].closed];
@@ -30,8 +42,16 @@ static enum element_look look_of(const struct car *car, size_t element)
     /* In a guessed order, nothing is known to be behind anything. */
     if (open_at != NO_ELEMENT && (int)element > open_at &&
         !profile_is_guessed(car->profile, "loop"))
-        return IS_UNPOWERED;
+        return is_false(channel) && is_sensed_apart(car) ? IS_OPEN : IS_UNPOWERED;
     return is_true(channel) ? IS_CLOSED : IS_OPEN;
+}
+
+static bool any_word_after(const struct car *car, size_t element)
+{
+    while (++element < car->profile->loop_count)
+        if (look_of(car, element) != IS_UNPOWERED && look_of(car, element) != IS_BYPASSED)
+            return true;
+    return false;
 }
 
 static int name_width(const struct car *car, size_t element)
@@ -82,7 +102,7 @@ static int put_chain(const struct car *car, struct area area)
             "%s", car->profile->loop[i].name);
         if (look != IS_UNPOWERED)
             put(area, x, y + 1, looks[look].style, "%s", looks[look].brief);
-        else if (before == IS_OPEN && x + 9 <= area.width)
+        else if (before == IS_OPEN && !any_word_after(car, i) && x + 9 <= area.width)
             put(area, x, y + 1, STYLE_DIM,
                 area.width - x > 21 ? "no supply beyond here" : "no supply");
         wire_from = x + width;

@@ -15,7 +15,7 @@ static void draw_cells_and_curves(struct console *console, struct area area)
 static void draw_lower_half(struct console *console, struct area area)
 {
     int latch_height =
-        CLAMP((int)console->car->profile->fault_count + 2, 4, GREATER(area.height * 2 / 5, 5));
+        CLAMP((int)console->car->profile->fault_count + 2, 4, GREATER(area.height * 11 / 20, 5));
     struct area left = take_left(&area, CAR_WIDTH);
     panel_tsal.draw_summary(console, take_top(&left, 3));
     panel_car.draw_summary(console, left);
