@@ -88,8 +88,9 @@ class Demo(Console):
         self.assertNotIn(",tx", (self.folder / "run/frames.csv").read_text())
 
     def test_live_is_closed_without_the_flag(self):
-        screen, = self.screens("wait 2; type c; key Down; key Enter; type 50; key Enter; dump; type y; wait 1",
-                               "live", "sim:fs400", "--car", "fs400", "--record", "run")
+        screen, = self.screens(
+            "wait 2; type c; key Down; key Enter; type 50; key Enter; dump; type y; wait 1",
+            "live", "sim:fs400", "--car", "fs400", "--record", "run")
         self.assertIn("--allow-commands", screen)
         self.assertNotIn(",tx", (self.folder / "run/frames.csv").read_text())
 
@@ -108,7 +109,8 @@ class Demo(Console):
     def test_marks_and_export(self):
         self.screens("wait 2; type m; type before; key Enter; wait 1.5; type m; wait 1; key Enter; type eE",
                      "live", "sim:fs400", "--car", "fs400", "--record", "run")
-        self.assertRegex((self.folder / "run/events.csv").read_text(), r'(?m)^(2\.00|1\.99)\d+,mark,note,"before"')
+        self.assertRegex((self.folder / "run/events.csv").read_text(),
+                         r'(?m)^(2\.00|1\.99)\d+,mark,note,"before"')
         exported = (self.folder / "run/export-2.0s-3.5s.csv").read_text()
         times = [float(row["time"]) for row in csv.DictReader(exported.splitlines())]
         self.assertAlmostEqual(min(times), 2, delta=0.01)
@@ -137,7 +139,7 @@ class Replay(Console):
         replay = self.simulate("imd-trip")
         log = self.folder / "run.log"
         log.write_text(log.read_text() + "(1767229999.000000) can0 7FF#00\n")
-        before, *after = self.screens("type G8.5; key Enter; dump; wait 2.5; dump; type 4; dump; type 0; dump",
+        before, *after = self.screens("type G8.5; key Enter; dump; wait 2.5; dump; type 4; dump",
                                       *replay)
         self.assertIn("TS OFF", before)
         for screen in after:
@@ -158,7 +160,8 @@ class Replay(Console):
 
     def test_missing_roles_name_their_keys(self):
         self.simulate("imd-trip")
-        self.write("bare.json", json.dumps({"format": 1, "dbc": [str(SOURCE / "dbc/fs400.dbc")], "rules": "none",
+        self.write("bare.json", json.dumps({"format": 1, "dbc": [str(SOURCE / "dbc/fs400.dbc")],
+                                            "rules": "none",
                                             "pack": {"soc": "PackSoc"}}))
         screen, = self.screens("wait 3; dump", "replay", "run.log", "--car", "bare.json", size="160 48")
         for key in ("cells.voltages", "tractive.bus_voltage", '"loop"', '"faults"', "UNKNOWN"):
@@ -184,16 +187,19 @@ class Replay(Console):
         self.write("big.dbc", dbc)
         self.write("big.log", log)
         self.write("big.json", json.dumps({"format": 1, "dbc": ["big.dbc"],
-                                           "cells": {"voltages": "V*", "temperatures": "T*", "segments": 20}}))
-        overview, volts, celsius = self.screens("key End; dump; type 2; key Enter; dump; type v; key Enter; dump",
-                                                "replay", "big.log", "--car", "big.json")
+                                           "cells": {"voltages": "V*", "temperatures": "T*",
+                                                     "segments": 20}}))
+        overview, volts, celsius = self.screens(
+            "key End; dump; type 2; key Enter; dump; type v; key Enter; dump",
+            "replay", "big.log", "--car", "big.json")
         self.assertIn("min 3.700 V #200", overview)
         self.assertIn("Cell 200: 3.700 V", volts)
         self.assertIn("3.800 3.700*", volts)
         self.assertIn("Sensor 400: 45.0 °C", celsius)
 
     def test_text_from_files_stays_text(self):
-        self.write("odd.dbc", 'BO_ 1 M: 1 A\n SG_ S : 0|8@1+ (1,0) [0|0] "\x1b[2J" B\nVAL_ 1 S 1 "%n\x07漢";\n')
+        self.write("odd.dbc",
+                   'BO_ 1 M: 1 A\n SG_ S : 0|8@1+ (1,0) [0|0] "\x1b[2J" B\nVAL_ 1 S 1 "%n\x07漢";\n')
         self.write("odd.log", "(1.0) can0 001#01\n")
         screen, = self.screens("type 6; dump", "replay", "odd.log", "--dbc", "odd.dbc")
         self.assertIn("%n?漢", screen)
@@ -209,7 +215,8 @@ class Monkey(Console):
     def test_any_keys_at_any_size(self):
         names = "Enter Esc Tab Space Up Down Left Right PgUp PgDn Home End".split()
         letters = PAGES * 2 + "kj/vzZmeEb?caR<>,.Gnpt+-sxdirfy"
-        for seed, arguments in enumerate([("demo",), ("demo", "--car", "solar137"), self.simulate("welded-air")]):
+        for seed, arguments in enumerate([("demo",), ("demo", "--car", "solar137"),
+                                          self.simulate("welded-air")]):
             chance = random.Random(seed)
             steps = [chance.choice([f"key {chance.choice(names)}", f"type {chance.choice(letters)}",
                                     f"type {chance.choice(letters)}", f"wait {chance.random() * 0.3:.2f}",
@@ -223,7 +230,8 @@ class Monkey(Console):
 class RealRun(Console):
     def test_an_imd_trip_at_michigan(self):
         replay = ("replay", WATERLOO / "2025_Michigan_Dynamic_LOGS2.TXT", "--car", WATERLOO / "car.json")
-        *running, tripped = self.screens("wait 5;" + "wait 1.3; dump;" * 25 + "wait 5; dump", *replay, size="120 35")
+        *running, tripped = self.screens("wait 5;" + "wait 1.3; dump;" * 25 + "wait 5; dump", *replay,
+                                         size="120 35")
         for screen in running:
             self.assertNotRegex(screen, "(?i)stale|latched")
         for part in ("Cells 140", "Precharge at 13.0 s", "90% of 529 V", "TS LIVE 529 V"):

@@ -39,6 +39,11 @@ static void draw_summary(struct console *console, struct area area)
         0);
     if (count)
         draw_cell_bars(console, area, -1);
+    else if (isnan(car->state->cells.volts.lowest.value) &&
+             isnan(car->state->cells.celsius.highest.value))
+        put_wrapped(area, 0, 0, STYLE_WARNING, "No fresh cell data.");
+    else
+        put_missing(area, 2, "single cells", "cells.voltages");
 }
 
 static void put_reading(const struct car *car, struct area area, int x, int y,
