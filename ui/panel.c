@@ -48,7 +48,8 @@ void put_missing(struct area area, int y, const char *what, const char *keys_to_
     put_wrapped(area, 0, y, STYLE_DIM, "No %s: add %s to the profile.", what, keys_to_add);
 }
 
-enum style format_role(const struct car *car, enum role role, char *out, size_t size)
+/* A value with its unit, or "stale", "no data" or "-" (not bound). Returns its style. */
+static enum style format_role(const struct car *car, enum role role, char *out, size_t size)
 {
     const struct role_spec *spec = &role_specs[role];
     double value = car_value(car, role);

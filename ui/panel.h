@@ -54,8 +54,7 @@ bool page_matches(const struct page_state *page, const char *text);
 
 /* For a panel whose role is missing. */
 void put_missing(struct area area, int y, const char *what, const char *keys_to_add);
-/* A role's value with its unit, or "stale", "no data" or "-" (not bound). Returns its style. */
-enum style format_role(const struct car *car, enum role role, char *out, size_t size);
+
 /* " (guessed)" or "". */
 const char *guess_mark(const struct car *car, const char *key);
 void put_event(struct area area, int y, const struct event *event, bool selected);

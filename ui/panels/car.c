@@ -13,12 +13,11 @@ struct group {
     int (*put_more)(const struct car *car, struct area area, int y);
 };
 
-static int put_figure(struct area area, int y, const char *title, enum style style,
-                      const char *format, double value)
+static int put_figure(struct area area, int y, const char *title, const char *format, double value)
 {
     int x = isnan(value)
                 ? put_right(area, LESSER(area.width, VALUE_END), y, STYLE_WARNING, "unknown")
-                : put_right(area, LESSER(area.width, VALUE_END), y, style, format, value);
+                : put_right(area, LESSER(area.width, VALUE_END), y, STYLE_PLAIN, format, value);
     put(up_to(area, x - 1), 0, y, STYLE_DIM, "%s", title);
     return y + 1;
 }
@@ -42,11 +41,11 @@ static int put_energy(const struct car *car, struct area area, int y)
     if (!profile_has(car->profile, ROLE_PACK_CURRENT) ||
         !profile_has(car->profile, ROLE_PACK_VOLTAGE))
         return y;
-    y = put_figure(area, y, "Power", STYLE_PLAIN, "%.1f kW",
-                   round(10 * power->kilowatts) / 10 + 0.0);
-    y = put_figure(area, y, "Used", STYLE_PLAIN, "%.3f kWh", power->used_kwh);
-    return put_figure(area, y, "Regenerated", STYLE_PLAIN, "%.3f kWh",
-                      fabs(power->regenerated_kwh));
+    y = put_figure(area, y, "Power", "%.1f kW", round(10 * power->kilowatts) / 10 + 0.0);
+    if (isnan(power->peak_kilowatts))
+        return y;
+    y = put_figure(area, y, "Used", "%.3f kWh", power->used_kwh);
+    return put_figure(area, y, "Regenerated", "%.3f kWh", fabs(power->regenerated_kwh));
 }
 
 static int put_heartbeats(const struct car *car, struct area area, int y)

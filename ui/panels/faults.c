@@ -130,7 +130,19 @@ static void put_latch(const struct car *car, struct area area)
 
 static void draw_summary(struct console *console, struct area area)
 {
-    put_latch(console->car, section(area, "Fault latch%s", guess_mark(console->car, "faults")));
+    const struct car *car = console->car;
+    size_t standing = 0, unknown = 0;
+    for (size_t i = 0; i < car->profile->fault_count; i++) {
+        standing += stands(car, i);
+        unknown += !stands(car, i) && !car->state->faults[i].known;
+    }
+    /* A long list may not fit, so the title sums it up. */
+    char totals[64] = "";
+    if (standing)
+        text_format(totals, sizeof totals, ": %zu standing", standing);
+    if (unknown)
+        text_append(totals, sizeof totals, "%s %zu unknown", standing ? "," : ":", unknown);
+    put_latch(car, section(area, "Fault latch%s%s", totals, guess_mark(car, "faults")));
 }
 
 /* Newest first. An event can be known only after later ones, so they need sorting. */
@@ -184,6 +196,8 @@ static void draw(struct console *console, struct area area)
         put_event(area, i - page->top, events[i], i == page->selected);
     if (count)
         console->time_at_cursor = events[page->selected]->time;
+    else
+        put(area, 0, 0, STYLE_DIM, "None.");
 }
 
 const struct panel panel_faults = {.name = "Faults",

@@ -3,7 +3,7 @@
 #include "base/text.h"
 #include "car/words.h"
 
-enum { LEAST_NAME = 4, LONGEST_NAME = 18, LEAST_WIRE = 2 };
+enum { LEAST_NAME = 4, LONGEST_NAME = 18, LEAST_WIRE = 2, ELEMENT_FIGURES = 26 };
 
 enum element_look { IS_CLOSED, IS_OPEN, IS_UNPOWERED, IS_STALE, IS_UNHEARD, IS_BYPASSED };
 
@@ -11,12 +11,9 @@ static const struct {
     const char *brief, *word;
     enum style style;
 } looks[] = {
-    [IS_CLOSED] = {"ok", "closed", STYLE_GOOD},
-    [IS_OPEN] = {"OPEN", "OPEN", STYLE_ALARM_BADGE},
-    [IS_UNPOWERED] = {"-", "no supply", STYLE_DIM},
-    [IS_STALE] = {"?", "stale", STYLE_WARNING},
-    [IS_UNHEARD] = {"?", "no data", STYLE_WARNING},
-    [IS_BYPASSED] = {"n/a", "not on the cart", STYLE_DIM},
+    [IS_CLOSED] = {"ok", "closed", STYLE_GOOD},     [IS_OPEN] = {"OPEN", "OPEN", STYLE_ALARM_BADGE},
+    [IS_UNPOWERED] = {"-", "no supply", STYLE_DIM}, [IS_STALE] = {"?", "stale", STYLE_WARNING},
+    [IS_UNHEARD] = {"?", "no data", STYLE_WARNING}, [IS_BYPASSED] = {"n/a", "bypassed", STYLE_DIM},
 };
 
 /* If one behind the break still reads closed, then one that reads open is open by itself. */
@@ -134,7 +131,8 @@ static void draw_elements(const struct car *car, struct area area)
 {
     int count = (int)car->profile->loop_count;
     area = section(area, "Elements");
-    put(area, 0, 0, STYLE_DIM, "%-11s%-10s%7s %s", "", "State", "For", "Glitches");
+    int state = area.width - ELEMENT_FIGURES;
+    put(area, state, 0, STYLE_DIM, "%-10s%7s %s", "State", "For", "Glitches");
     take_top(&area, 1);
     int top = CLAMP(car->state->loop.open_at - area.height / 2, 0, count - area.height);
     for (int i = top; i < count; i++) {
@@ -146,10 +144,10 @@ static void draw_elements(const struct car *car, struct area area)
             format_age(car->state->now -
                            GREATER(look == IS_STALE ? channel->sampled : channel->changed, 0),
                        age, sizeof age);
-        put(up_to(area, 10), 0, i - top, STYLE_PLAIN, "%s", car->profile->loop[i].name);
-        put(area, 11, i - top, looks[look].style, "%s", looks[look].word);
-        put_right(area, 28, i - top, STYLE_DIM, "%s", age);
-        put_right(area, 37, i - top, glitches ? STYLE_WARNING : STYLE_DIM, "%u", glitches);
+        put(up_to(area, state - 1), 0, i - top, STYLE_PLAIN, "%s", car->profile->loop[i].name);
+        put(area, state, i - top, looks[look].style, "%s", looks[look].word);
+        put_right(area, state + 17, i - top, STYLE_DIM, "%s", age);
+        put_right(area, area.width, i - top, glitches ? STYLE_WARNING : STYLE_DIM, "%u", glitches);
     }
 }
 
@@ -215,7 +213,8 @@ static void draw(struct console *console, struct area area)
     if (area.height > needed + 4)
         draw_latest_events(console, section(take_bottom(&area, area.height - needed), "Events"));
     if (area.width >= 78)
-        draw_elements(car, take_left(&area, 39));
+        draw_elements(car, take_left(&area, CLAMP(area.width / 2 - 1, 39,
+                                                  ELEMENT_FIGURES + LONGEST_NAME + 3)));
     draw_trips(console, area);
 }
 

@@ -108,13 +108,11 @@ static void put_verdict(const struct car *car, struct area *area, const struct p
 static bool put_absence(const struct car *car, struct area area, const void *record,
                         const char *what)
 {
-    char bus[32], pack[32];
-    format_role(car, ROLE_BUS_VOLTAGE, bus, sizeof bus);
-    format_role(car, ROLE_PACK_VOLTAGE, pack, sizeof pack);
+    static const enum role roles[] = {ROLE_BUS_VOLTAGE, ROLE_PACK_VOLTAGE, ROLE_NONE};
     if (!profile_has(car->profile, ROLE_BUS_VOLTAGE))
         put_missing(area, 0, "bus voltage", "tractive.bus_voltage");
     else if (!record)
-        put_wrapped(area, 0, 0, STYLE_DIM, "No %s yet. Bus %s, pack %s.", what, bus, pack);
+        put_roles(car, area, put_wrapped(area, 0, 0, STYLE_DIM, "No %s yet.", what), roles);
     return !record || !profile_has(car->profile, ROLE_BUS_VOLTAGE);
 }
 
