@@ -3,6 +3,7 @@
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
+#include <strings.h>
 
 #include "base/json.h"
 #include "base/text.h"
@@ -105,7 +106,7 @@ int bind_choice(struct binder *binder, struct key key, const char *const *choice
     const char *text = bind_text(binder, key);
     char known[200] = "";
     for (int i = 0; text && choices[i]; i++) {
-        if (strcmp(text, choices[i]) == 0)
+        if (strcasecmp(text, choices[i]) == 0)
             return i;
         text_append(known, sizeof known, "%s\"%s\"", i ? ", " : "", choices[i]);
     }

@@ -187,7 +187,8 @@ static bool has_restarted(const struct car *car, const struct discharge *dischar
     if (precharge && precharge->start > discharge->start && !precharge->never_began &&
         !car->state->precharge.inferred)
         return true;
-    /* With no flags, a bus that fell and climbs again shows it. One freed of its load rises too. */
+    /* With no flags, a bus that fell and climbs again shows it. A sensor that wraps can look alike.
+     */
     double lowest = car->state->discharge.lowest_volts;
     return !profile_has(car->profile, ROLE_ACTIVE) && car->state->loop.status != LOOP_OPEN &&
            !has_fatal_fault(car) && lowest < 0.8 * discharge->start_volts &&

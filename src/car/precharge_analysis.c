@@ -147,6 +147,9 @@ static enum verdict judge(const struct precharge *precharge,
     enum verdict speed = judge_tau(precharge, evidence, profile, complete);
     if (speed != VERDICT_OK)
         return speed;
+    /* With no pack voltage, a bus that has levelled off may be at the target or under it. */
+    if (!complete && isnan(evidence->pack) && evidence->last_time > 3 * precharge->fit.tau)
+        return VERDICT_UNKNOWN;
     if (complete ? precharge->seconds_to_target > timeout + REPORTING_LAG
                  : has_timed_out(precharge, profile) && evidence->count >= 2)
         return VERDICT_SLOW;
@@ -155,17 +158,29 @@ static enum verdict judge(const struct precharge *precharge,
     return complete ? VERDICT_OK : VERDICT_ABORTED;
 }
 
+/* The integral of the square of the resistor's voltage: a part that decays, and one that a leak
+ * keeps up. */
+static double volt_squared_seconds(const struct precharge *precharge, double pack)
+{
+    const struct rc_fit *fit = &precharge->fit;
+    double kept = fmax(pack - fit->level, 0), at_first = fit->level - precharge->start_volts;
+    double at_last = fit->level - pack * precharge->reached;
+    double seconds = precharge->seconds - fmax(rc_time_of(fit, precharge->start_volts), 0);
+    return kept * kept * seconds + 2 * kept * fit->tau * (at_first - at_last) +
+           fit->tau / 2 * (at_first * at_first - at_last * at_last);
+}
+
 static void derive_figures(struct precharge *precharge, const struct precharge_evidence *evidence,
                            const struct profile *profile)
 {
     double ohms = profile->figures[FIGURE_PRECHARGE_OHMS], pack = evidence->pack;
-    double at_first = pack - precharge->start_volts, at_last = pack * (1 - precharge->reached);
+
     double seconds = rc_time_of(&evidence->path, profile_precharge_target(profile) * pack);
     precharge->seconds_to_target = seconds >= 0 ? seconds : NAN;
     /* A load beside the capacitor lowers the level and tau by the same ratio. */
     precharge->farads = precharge->fit.tau / ohms * (isnan(pack) ? 1 : pack / precharge->fit.level);
-    precharge->peak_amps = isnan(precharge->fit.tau) ? NAN : at_first / ohms;
-    precharge->resistor_joules = precharge->farads / 2 * (at_first * at_first - at_last * at_last);
+    precharge->peak_amps = isnan(precharge->fit.tau) ? NAN : (pack - precharge->start_volts) / ohms;
+    precharge->resistor_joules = volt_squared_seconds(precharge, pack) / ohms;
 }
 
 void precharge_analyse(struct precharge *precharge, const struct profile *profile)

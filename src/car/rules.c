@@ -2,6 +2,7 @@
 
 #include <math.h>
 #include <string.h>
+#include <strings.h>
 
 #include "base/memory.h"
 #include "base/text.h"
@@ -148,7 +149,7 @@ static struct rule find_rule(enum check_id check, enum book book)
 bool rule_book_open(struct rule_book *book, const char *name, struct error *error)
 {
     for (size_t i = 0; i < COUNT_OF(books); i++) {
-        if (strcmp(books[i].name, name) != 0)
+        if (strcasecmp(books[i].name, name) != 0)
             continue;
         book->name = books[i].name;
         for (enum check_id check = 0; check < CHECK_COUNT; check++)

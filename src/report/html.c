@@ -90,9 +90,9 @@ static void write_tiles(const struct report *report, FILE *out)
         enum check_id check;
         const char *title;
     } tiles[] = {{CHECK_PRECHARGE_LEVEL, "Precharge level"},
-                 {CHECK_DISCHARGE_TIME, "Discharge to 60 V"},
+                 {CHECK_DISCHARGE_TIME, "Discharge"},
                  {CHECK_CELL_VOLTAGE, "Cell voltage"},
-                 {CHECK_CELL_TEMPERATURE, "Cell temperature"},
+                 {CHECK_CELL_TEMPERATURE, "Hottest cell"},
                  {CHECK_POWER, "Power"}};
     const struct car *car = report->car;
     char figure[40], remark[80] = "none seen";

@@ -166,6 +166,13 @@ class Figures(PrechargeCase):
         for key, value in expected.items():
             self.assertAlmostEqual(precharge[key] / value, 1, delta=0.005, msg=key)
 
+    def test_a_leak_keeps_heating_the_resistor(self):
+        start = Start(level=0.7, tau=0.35, lasts=3, closes=False)
+        precharge = self.only(self.check(start.record(), **start.profile())["precharges"])
+        drops = [400 * (1 - start.true_level(START + step / 1000)) for step in range(3000)]
+        self.assertAlmostEqual(precharge["resistor_joules"], sum(v * v / 500 for v in drops) / 1000, delta=1)
+        self.assertAlmostEqual(precharge["farads"], 1e-3, delta=1e-5)
+
     def test_five_samples_are_enough(self):
         for seed in range(10):
             self.expect(Start(hertz=3.2, noise=0.003, jitter=0.15, phase=0.2, seed=seed), "ok",
@@ -208,6 +215,9 @@ class FewKeys(PrechargeCase):
     def test_faults_without_a_pack_voltage(self):
         self.expect(Start(keys=without("pack"), level=0, lasts=3, closes=False, noise=0.002), "no-rise")
         self.expect(Start(keys=without("pack"), tau=1.5, lasts=3, closes=False), "slow", tau_within=0.03)
+
+    def test_a_level_bus_without_a_pack_voltage_is_not_blamed(self):
+        self.expect(Start(keys=without("pack"), level=0.8, tau=0.4, lasts=3, closes=False, timeout=3), None)
 
     def test_a_plateau_without_flags(self):
         self.expect(Start(keys=without("precharging"), level=0.7, tau=0.35, lasts=4, closes=False), "plateau")

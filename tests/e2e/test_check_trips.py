@@ -217,8 +217,8 @@ class Discharges(Case):
         report = self.check(car, tractive=self.TRACTIVE, loop_closed="Closed")
         self.assertEqual((len(report["trips"]), report["discharges"], report["failed"]), (1, [], []))
 
-    def test_a_bus_that_rises_as_the_load_goes_is_no_restart(self):
-        car = Recording(30).send("State", 10, Bus=replaced(falling(2, 9), 340, (0, 2.2)), Fault=after(2))
+    def test_a_sensor_that_wraps_is_no_restart(self):
+        car = Recording(30).send("State", 10, Bus=replaced(falling(2, 9), 120, (2.1, 2.4)), Fault=after(2))
         self.assert_result(self.check(car, tractive={"bus_voltage": "Bus"},
                                       faults=[{"name": "BMS", "active": "Fault", "fatal": True}]),
                            "discharge-time", "fail")
