@@ -50,8 +50,7 @@ struct observation {
     int64_t time;
 };
 
-void car_judge(struct car *car, struct observation seen, const char *format, ...)
-    PRINTF_LIKE(3);
+void car_judge(struct car *car, struct observation seen, const char *format, ...) PRINTF_LIKE(3);
 
 /* Against an upper limit, for a value that the sampling only bounds. */
 static inline enum result result_of_bounds(double least, double most, double limit)

@@ -223,20 +223,16 @@ static bool inferred_rise_is_over(struct car *car, const struct precharge *prech
 {
     struct precharge_state *state = &car->state->precharge;
     int64_t now = car->state->now;
-    double volts = bus_history_level(&state->history, now, 3), step = share_of_pack(car, 0.02);
+    double volts = bus_history_level(&state->history, now, 5), step = share_of_pack(car, 0.02);
     if (volts > state->highest_volts + step) {
         state->highest_volts = volts;
         state->last_gain = now;
     }
     bool has_fallen = volts < 0.9 * state->highest_volts - 2 * step;
-    if (has_fallen || car->channels[ROLE_REQUESTED].fell)
-        state->ended = has_fallen ? state->last_gain : now;
-    else if (now - state->last_gain > GREATER(state->last_gain - precharge->start, 2 * SECOND) ||
-             now - precharge->start > LONGEST_INFERRED)
-        state->ended = now;
-    else
-        return false;
-    return true;
+    bool stands_still =
+        now - state->last_gain > GREATER(state->last_gain - precharge->start, 2 * SECOND);
+    return has_fallen || stands_still || car->channels[ROLE_REQUESTED].fell ||
+           now - precharge->start > LONGEST_INFERRED;
 }
 
 static void follow_rise(struct car *car, struct precharge *precharge)
@@ -246,9 +242,8 @@ static void follow_rise(struct car *car, struct precharge *precharge)
     precharge->seconds = to_seconds(car->state->now - precharge->start);
     state->inferred = state->inferred && !is_true(flag);
     if (state->inferred && inferred_rise_is_over(car, precharge)) {
-        double seconds = to_seconds(state->ended - precharge->start);
         stop_rising(car, precharge, NULL);
-        precharge->seconds = precharge->open_until = seconds;
+        precharge->end_inferred = true;
     } else if (!state->inferred && is_false(flag)) {
         stop_rising(car, precharge, flag);
     } else if (!is_known(flag) && !is_known(bus)) {

@@ -34,12 +34,12 @@ struct relay_move {
 struct precharge {
     int64_t start;
     bool running, closed;
-    bool never_began;      /* asked for, but no current flowed */
-    double seconds;        /* so far, or until it closed or stopped */
-    double open_until;     /* the main contactor was last seen open */
-    double closed_at;      /* it was first seen closed */
-    bool unannounced;      /* it closed with no precharge signalled */
-    bool closing_inferred; /* from the bus voltage alone */
+    bool never_began;                    /* asked for, but no current flowed */
+    double seconds;                      /* so far, or until it closed or stopped */
+    double open_until;                   /* the main contactor was last seen open */
+    double closed_at;                    /* it was first seen closed */
+    bool unannounced;                    /* it closed with no precharge signalled */
+    bool end_inferred, closing_inferred; /* from the bus voltage alone */
     double pack_volts, start_volts;
     struct curve curve; /* runs on a little past the end */
     struct relay_move moves[8];

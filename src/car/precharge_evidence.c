@@ -41,6 +41,19 @@ static bool is_at_top(const struct point *point, double top)
     return point->volts >= AT_TOP * top && point->volts < 1.15 * top;
 }
 
+/* Leaves out the fall of a bus that rose, where the end is known only from that fall. */
+static size_t count_before_fall(const struct point *points, size_t count, double start)
+{
+    double peak = start;
+    size_t kept = count;
+    for (size_t i = 3; i <= count; i++) {
+        double volts = median_volts(points + i - 3, 3);
+        peak = fmax(peak, volts);
+        kept = volts > 0.96 * peak ? i - 1 : kept;
+    }
+    return peak > 1.2 * start && median_volts(points + count - 3, 3) < 0.9 * peak ? kept : count;
+}
+
 /* A first guess at how many samples the resistor alone is behind. */
 static size_t count_before_end(const struct precharge *precharge, double top, double lag)
 {
@@ -52,6 +65,8 @@ static size_t count_before_end(const struct precharge *precharge, double top, do
             return i;
     if (precharge->closed || precharge->running || !count)
         return count;
+    if (precharge->end_inferred && count >= 3)
+        return count_before_fall(points, count, precharge->start_volts);
     /* The discharge may have begun before the flag shows the end. */
     size_t peak = count - 1, certain = count_until(curve, precharge->open_until - REPORTING_LAG);
     for (size_t i = peak; i-- > GREATER(certain, 1) - 1;)

@@ -220,6 +220,7 @@ class FewKeys(PrechargeCase):
         self.expect(Start(keys=without("pack"), level=0.8, tau=0.4, lasts=3, closes=False, timeout=3), None)
 
     def test_a_plateau_without_flags(self):
+        self.expect(Start(keys=without("precharging"), level=0.5, tau=0.1, lasts=2, closes=False), "plateau")
         self.expect(Start(keys=without("precharging"), level=0.7, tau=0.35, lasts=4, closes=False), "plateau")
 
     def test_without_a_bus_voltage_nothing_passes(self):
