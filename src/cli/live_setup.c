@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include "base/path.h"
+#include "base/stop.h"
 #include "cli/cli.h"
 #include "cli/subcommand.h"
 #include "session/folder.h"
@@ -45,17 +46,18 @@ void live_print_event(const struct event *event)
     bool matters = event->kind == EVENT_LINK || event->kind == EVENT_DROPPED ||
                    event->kind == EVENT_RECORDING || event->kind == EVENT_TRIP;
     /* A terminal that is stopped must not stop the recording. It is all in events.csv. */
-    if (matters && poll(&(struct pollfd){.fd = STDERR_FILENO, .events = POLLOUT}, 1, 0) > 0)
+    struct pollfd output = {.fd = STDERR_FILENO, .events = POLLOUT};
+    if (matters && poll(&output, 1, 0) > 0 && output.revents == POLLOUT)
         cli_warn("%.1f s: %s", to_seconds(event->time), event->text);
 }
 
 bool live_show(struct live_options live_options, const struct profile *profile, struct error *error)
 {
-    /* A source that is wrong is told of first, and no session is left behind for want of a screen.
-     */
+    /* A wrong source is told of first, and no session is left behind for want of a screen. */
     bool has_screen = cli_console->is_available(error);
     live_options.folder = has_screen ? live_options.folder : NULL;
     live_options.keeps_tape = live_options.links.interactive = true;
+    stop_catch_signals();
     struct live *live = live_open(profile, &live_options, cli_console->now(), error);
     if (!live)
         return false;

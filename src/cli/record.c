@@ -49,7 +49,7 @@ static enum status run(const struct options *options, struct error *error)
         error_set(error, "record needs a session folder: add -o DIR");
         return STATUS_ERROR;
     }
-    struct profile *profile = input_open_model(options, NULL, MODEL_OPTIONAL, error);
+    struct profile *profile = input_open_model(options, NULL, MODEL_GUESSED, error);
     bool recorded = profile && record(options, profile, error);
     profile_free(profile);
     return recorded ? STATUS_DONE : STATUS_ERROR;

@@ -12,6 +12,7 @@
 #define LISTENING_TIME (3 * SECOND)
 /* Every signal gets this long to come in. After it, a known failure is not waited for. */
 #define SHORTEST_LISTENING (600 * MILLISECOND)
+#define GLANCE_PERIOD (20 * MILLISECOND)
 
 struct request {
     const struct command *command;
@@ -33,17 +34,18 @@ static bool parse_request(const struct options *options, const struct command_bo
     return request->command && command_parse_value(request->command, value, &request->value, error);
 }
 
-static void listen_for_preconditions(struct live *live, const struct request *request,
-                                     int64_t at_least, struct plan *plan)
+static void listen_for_preconditions(struct live *live, struct live_view *view,
+                                     const struct request *request, struct plan *plan)
 {
-    for (int64_t start = clock_now().steady;; live_wait(live)) {
+    for (int64_t start = clock_now().steady;; clock_sleep(GLANCE_PERIOD)) {
         struct instant now = clock_now();
-        bool is_open = live_pump(live, now), is_hopeless = false;
+        bool is_hopeless = false;
+        live_look(live, now, view);
         live_plan(live, now, request->command, request->value, plan);
         for (size_t i = 0; i < plan->count; i++)
             is_hopeless |= plan->preconditions[i].state == UNMET;
-        if (!is_open || stop_requested() ||
-            now.steady - start >= (plan->is_ready || is_hopeless ? at_least : LISTENING_TIME))
+        int64_t enough = plan->is_ready || is_hopeless ? SHORTEST_LISTENING : LISTENING_TIME;
+        if (view->status.ended || stop_requested() || now.steady - start >= enough)
             return;
     }
 }
@@ -90,21 +92,18 @@ static bool get_consent(const struct options *options, struct request *request, 
            FAIL(error, "not sent");
 }
 
-static enum status await_outcome(struct live *live, const struct profile *profile,
-                                 struct error *error)
+static enum status await_outcome(struct live *live, struct live_view *view, struct error *error)
 {
-    struct live_view view = {.scene = scene_create(profile)};
-    const struct outcome *outcome = &view.status.command;
-    live_look(live, clock_now(), &view);
+    const struct outcome *outcome = &view->status.command;
+    live_look(live, clock_now(), view);
     if (outcome->state == COMMAND_WAITING)
         fprintf(stderr, "%s\n", outcome->text);
     while (outcome->state == COMMAND_WAITING) {
-        live_wait(live);
-        if (!live_pump(live, clock_now()) || stop_requested())
+        clock_sleep(GLANCE_PERIOD);
+        if (view->status.ended || stop_requested())
             live_cancel_command(live, clock_now());
-        live_look(live, clock_now(), &view);
+        live_look(live, clock_now(), view);
     }
-    scene_free(&view.scene);
     if (outcome->state == COMMAND_ACKNOWLEDGED)
         puts(outcome->text);
     else
@@ -112,28 +111,30 @@ static enum status await_outcome(struct live *live, const struct profile *profil
     return outcome->state == COMMAND_ACKNOWLEDGED ? STATUS_DONE : STATUS_FAILED;
 }
 
-static enum status send_command(struct live *live, const struct options *options,
-                                const struct profile *profile, struct error *error)
+static enum status send_command(struct live *live, struct live_view *view,
+                                const struct options *options, struct error *error)
 {
     struct request request;
     struct plan plan;
     char answer[32];
-    if (!parse_request(options, live_commands(live), &request, error))
+    int news;
+    /* The thread reads on while the operator thinks, so the last check is of the car as it is. */
+    if (!parse_request(options, live_commands(live), &request, error) ||
+        !live_start_thread(live, &news, error))
         return STATUS_ERROR;
-    listen_for_preconditions(live, &request, SHORTEST_LISTENING, &plan);
+    listen_for_preconditions(live, view, &request, &plan);
     print_plan(&plan, request.command);
     if (plan.is_ready && !get_consent(options, &request, answer, sizeof answer, error))
         return STATUS_FAILED;
-    if (stop_requested())
+    if (stop_requested()) {
+        error_set(error, "not sent: interrupted");
         return STATUS_FAILED;
-    if (!plan.is_ready) {
-        live_refuse(live, clock_now(), request.command, &plan);
-    } else {
-        /* The operator may have taken a while, and the frames from then are no longer fresh. */
-        listen_for_preconditions(live, &request, 0, &plan);
-        live_confirm(live, clock_now(), request.command, request.value, request.typed);
     }
-    return await_outcome(live, profile, error);
+    if (plan.is_ready)
+        live_confirm(live, clock_now(), request.command, request.value, request.typed);
+    else
+        live_refuse(live, clock_now(), request.command, &plan);
+    return await_outcome(live, view, error);
 }
 
 /* Bad usage is found before a link is opened or a session made. */
@@ -158,11 +159,13 @@ static enum status run(const struct options *options, struct error *error)
         live_options.report = live_print_event;
         stop_catch_signals();
         struct live *live = live_open(profile, &live_options, clock_now(), error);
+        struct live_view view = {.scene = scene_create(profile)};
         struct error closing;
         if (live)
-            status = send_command(live, options, profile, error);
+            status = send_command(live, &view, options, error);
         if (live && !live_close(live, clock_now(), &closing))
             cli_warn("%s", closing.text);
+        scene_free(&view.scene);
         free(folder);
     }
     profile_free(profile);

@@ -136,6 +136,29 @@ static const char *bind_condition(struct binder *binder, struct key key,
     return text;
 }
 
+static void bind_answer(struct binder *binder, struct key key, struct command_book *book,
+                        struct command *command)
+{
+    const struct dbc *dbc = binder->profile->dbc;
+    struct expression answer = {0};
+    struct error ignored;
+    uint32_t message = DBC_NONE;
+    command->answer = bind_condition(binder, key, book);
+    if (binder->failed)
+        return;
+    command_compile(book, command->answer, 0, &answer, &ignored);
+    for (size_t i = answer.step_count; i--;) {
+        uint32_t signal = answer.steps[i].signal;
+        if (signal != DBC_NONE && dbc->signals[signal].message != command->message)
+            message = dbc->signals[signal].message;
+    }
+    expression_free(&answer);
+    if (message == DBC_NONE)
+        bind_fail(binder, &key, "it must read a signal that the car sends back");
+    command->answer_message = book->answer_count;
+    book->answer_messages[book->answer_count++] = message;
+}
+
 static void bind_range(struct binder *binder, const struct key *entry, struct command *command)
 {
     struct key range = key_member(entry, "range");
@@ -172,38 +195,47 @@ static void read_custom(struct binder *binder, const struct key *entry, void *co
     }
     bind_range(binder, entry, command);
     command->precondition = bind_condition(binder, key_member(entry, "precondition"), book);
-    command->answer =
-        bind_condition(binder, bind_required(binder, key_member(entry, "answer")), book);
+    bind_answer(binder, bind_required(binder, key_member(entry, "answer")), book, command);
     command->refusal = bind_condition(binder, key_member(entry, "refused"), book);
     command->timeout = from_seconds(bind_number(binder, key_member(entry, "timeout"), 0.01, 60, 1));
+}
+
+static void read_book(struct binder *binder, struct command_book *book)
+{
+    struct key root = key_member(&(struct key){.json = book->profile->json}, "commands");
+    bind_object(binder, &root, NAMES("reset", "nodes", "custom"));
+    add_command(book, built_ins->name, ROUTE_BY_HAND);
+    bind_list(binder, key_member(&root, "nodes"), MAX_LIST, read_node, book);
+    bind_list(binder, key_member(&root, "custom"), MAX_LIST, read_custom, book);
+    if (bind_choice(binder, key_member(&root, "reset"), NAMES("commanded", "manual")))
+        add_command(book, built_ins->name, ROUTE_BY_HAND);
+    if (book->commands->route == ROUTE_BY_HAND)
+        book->commands->description = "Guide a reset by hand, at the car";
+}
+
+/* Elsewhere an unknown key is ignored. Here it could be a guard that was mistyped. */
+static void fail_on_warning(struct binder *binder, const char *warning)
+{
+    static const char pardon[] = ", ignored";
+    const char *cut = strstr(warning, pardon);
+    if (!binder->failed)
+        error_set(binder->error, "%.*s%s", (int)(cut ? (size_t)(cut - warning) : strlen(warning)),
+                  warning, cut ? cut + strlen(pardon) : "");
+    binder->failed = true;
 }
 
 struct command_book *command_book_load(const struct profile *profile, struct error *error)
 {
     struct command_book *book = allocate(1, sizeof *book);
     book->profile = profile;
-    /* A scratch copy takes the warnings. Here they are errors: a mistyped key would drop a guard.
-     */
-    struct profile *scratch = allocate(1, sizeof *scratch);
+    struct profile *scratch = allocate(1, sizeof *scratch); /* takes the warnings */
     *scratch = *profile;
     scratch->warnings = NULL;
     scratch->warning_count = 0;
     struct binder binder = {.profile = scratch, .error = error};
-    struct key root = key_member(&(struct key){.json = profile->json}, "commands");
-    bind_object(&binder, &root, NAMES("reset", "nodes", "custom"));
-    add_command(book, built_ins->name, ROUTE_BY_HAND);
-    bind_list(&binder, key_member(&root, "nodes"), MAX_LIST, read_node, book);
-    bind_list(&binder, key_member(&root, "custom"), MAX_LIST, read_custom, book);
-    if (bind_choice(&binder, key_member(&root, "reset"), NAMES("commanded", "manual")))
-        add_command(book, built_ins->name, ROUTE_BY_HAND);
-    if (book->commands->route == ROUTE_BY_HAND)
-        book->commands->description = "Guide a reset by hand, at the car";
+    read_book(&binder, book);
     for (size_t i = 0; i < scratch->warning_count; i++) {
-        char *ignored = strstr(scratch->warnings[i], ", ignored");
-        if (ignored)
-            memmove(ignored, ignored + strlen(", ignored"),
-                    strlen(ignored + strlen(", ignored")) + 1);
-        binder.failed = binder.failed || !FAIL(error, "%s", scratch->warnings[i]);
+        fail_on_warning(&binder, scratch->warnings[i]);
         free(scratch->warnings[i]);
     }
     free(scratch->warnings);

@@ -37,14 +37,16 @@ struct command {
     struct assignment assignments[MAX_LIST];
     size_t assignment_count;
     const char *precondition, *answer, *refusal;
+    size_t answer_message; /* its place in the book's list */
     int64_t timeout;
 };
 
 struct command_book {
     const struct profile *profile;
     struct node_spec nodes[MAX_LIST];
+    uint32_t answer_messages[MAX_LIST]; /* the first that each custom answer reads */
     struct command *commands;
-    size_t node_count, count;
+    size_t node_count, answer_count, count;
 };
 
 /* Without a commanded reset, eso-reset is the guided manual one. */

@@ -23,36 +23,75 @@ static const char *const refusals[PITWALL_RESULT_COUNT] = {
 void gate_start(struct gate *gate, const struct command_book *book, bool armed,
                 const char *operator_name, struct gate_port port)
 {
-    *gate =
-        (struct gate){.book = book, .armed = armed, .operator_name = operator_name, .port = port};
+    *gate = (struct gate){.book = book,
+                          .armed = armed,
+                          .operator_name = operator_name,
+                          .port = port,
+                          .last_heard = NEVER,
+                          .last_derate_time = NEVER};
     for (size_t i = 0; i < MAX_LIST; i++)
-        gate->nodes[i].heard_on = NOT_HEARD;
+        gate->nodes[i].heard_on = gate->answerers[i] = NOT_HEARD;
 }
 
-void gate_hear(struct gate *gate, const struct frame *frame, size_t heard_on)
+static bool is_message(const struct gate *gate, const struct frame *frame, uint32_t message)
 {
     const struct dbc *dbc = gate->book->profile->dbc;
-    for (size_t i = 0; i < gate->book->node_count; i++) {
-        uint32_t message = gate->book->nodes[i].status;
-        struct pitwall_status status;
-        if (frame->id != dbc->messages[message].id || dbc_match(dbc, frame) != message ||
-            !pitwall_unpack_status(frame->data, frame->length, &status))
-            continue;
-        gate->nodes[i] = (struct node_state){heard_on, frame->time, status};
-        struct pitwall_request sent;
-        const uint8_t *bytes = gate->plan.frame.data;
-        if (gate_is_busy(gate) && gate->command->route == ROUTE_NODE && gate->command->node == i &&
-            gate->result != PITWALL_DONE &&
-            pitwall_unpack_request(bytes, PITWALL_FRAME_LENGTH, &sent) &&
-            status.counter == sent.counter && status.request_crc == bytes[PITWALL_FRAME_LENGTH - 1])
-            gate->result = status.result;
-    }
+    return frame->id == dbc->messages[message].id && dbc_match(dbc, frame) == message;
 }
 
-static size_t heard_on(const struct gate *gate)
+static void hear_node(struct gate *gate, size_t node, const struct frame *frame, size_t link)
 {
-    return gate->command->route == ROUTE_NODE ? gate->nodes[gate->command->node].heard_on
-                                              : NOT_HEARD;
+    struct pitwall_status status;
+    struct pitwall_request sent;
+    const uint8_t *bytes = gate->plan.frame.data;
+    if (!pitwall_unpack_status(frame->data, frame->length, &status))
+        return;
+    gate->nodes[node] = (struct node_state){link, frame->time, status};
+    if (gate_is_busy(gate) && gate->command->route == ROUTE_NODE && gate->command->node == node &&
+        gate->result != PITWALL_DONE &&
+        pitwall_unpack_request(bytes, PITWALL_FRAME_LENGTH, &sent) &&
+        status.counter == sent.counter && status.request_crc == bytes[PITWALL_FRAME_LENGTH - 1])
+        gate->result = status.result;
+}
+
+static double truth_of(const struct awaited *awaited, const struct car *car)
+{
+    return fabs(expression_evaluate(&awaited->condition, &car->store, car->state->now, NULL));
+}
+
+/* What the car said before the command was sent is no answer to it. */
+static void listen_for(const struct gate *gate, struct awaited *awaited, const struct car *car)
+{
+    const struct dbc *dbc = car->profile->dbc;
+    bool is_new = false;
+    for (size_t i = 0; i < awaited->condition.step_count; i++) {
+        uint32_t signal = awaited->condition.steps[i].signal;
+        is_new |= signal != DBC_NONE && dbc->signals[signal].message != gate->command->message &&
+                  car->store.samples[signal].pace.seen > gate->car_time;
+    }
+    double truth = is_new ? truth_of(awaited, car) : NAN;
+    if (truth == 0 && awaited->held_before)
+        awaited->held_before = awaited->was_heard = false;
+    awaited->was_heard |= truth > 0;
+}
+
+void gate_hear(struct gate *gate, const struct car *car, const struct frame *frame, size_t link)
+{
+    const struct command_book *book = gate->book;
+    if (!frame_has_data(frame) || frame->flags & FRAME_SENT)
+        return;
+    gate->last_heard = frame->time;
+    for (size_t i = 0; i < book->node_count; i++)
+        if (is_message(gate, frame, book->nodes[i].status))
+            hear_node(gate, i, frame, link);
+    for (size_t i = 0; i < book->answer_count; i++)
+        if (is_message(gate, frame, book->answer_messages[i]))
+            gate->answerers[i] = link;
+    /* Frame by frame, since an answer may last for only one. */
+    if (gate_is_busy(gate) && gate->command->route == ROUTE_CUSTOM) {
+        listen_for(gate, &gate->answer, car);
+        listen_for(gate, &gate->refusal, car);
+    }
 }
 
 static void report(struct gate *gate, int state, const char *word, const char *detail)
@@ -72,16 +111,19 @@ static void report(struct gate *gate, int state, const char *word, const char *d
         return;
     /* A frame that is still in the adapter would go out whenever the bus comes back. */
     if (gate->attempts)
-        gate->port.withdraw(gate->port.context, heard_on(gate));
-    expression_free(&gate->answer);
-    expression_free(&gate->refusal);
+        gate->port.withdraw(gate->port.context, gate->plan.link);
+    expression_free(&gate->answer.condition);
+    expression_free(&gate->refusal.condition);
+    gate->answer = gate->refusal = (struct awaited){0};
 }
 
 static void refuse_unmet(struct gate *gate)
 {
     const struct precondition *first = gate->plan.preconditions;
-    while (first < gate->plan.preconditions + gate->plan.count - 1 && first->state == MET)
-        first++;
+    /* What is known to be wrong says more than what is not known. */
+    for (size_t i = 1; i < gate->plan.count && first->state != UNMET; i++)
+        if (first->state == MET || gate->plan.preconditions[i].state == UNMET)
+            first = &gate->plan.preconditions[i];
     char detail[EVENT_TEXT_SIZE];
     text_format(detail, sizeof detail, "%s: %s", first->state == UNMET ? "not met" : "not known",
                 first->text);
@@ -91,19 +133,34 @@ static void refuse_unmet(struct gate *gate)
 static bool transmit(struct gate *gate, int64_t steady, struct error *error)
 {
     gate->last_sent = steady;
-    if (!gate->port.send(gate->port.context, heard_on(gate), gate->plan.frame, error))
+    if (!gate->port.send(gate->port.context, gate->plan.link, gate->plan.frame, error))
         return false;
     gate->attempts++;
     return true;
 }
 
-static bool compile_answers(struct gate *gate, struct error *error)
+static bool await(struct gate *gate, struct awaited *awaited, const char *condition,
+                  const struct car *car, struct error *error)
+{
+    if (condition &&
+        !command_compile(gate->book, condition, gate->value, &awaited->condition, error))
+        return false;
+    awaited->held_before = truth_of(awaited, car) > 0;
+    return true;
+}
+
+static bool send_first(struct gate *gate, const struct car *car, struct error *error)
 {
     const struct command *command = gate->command;
-    return command->route != ROUTE_CUSTOM ||
-           (command_compile(gate->book, command->answer, gate->value, &gate->answer, error) &&
-            (!command->refusal ||
-             command_compile(gate->book, command->refusal, gate->value, &gate->refusal, error)));
+    if (!await(gate, &gate->answer, command->answer, car, error) ||
+        !await(gate, &gate->refusal, command->refusal, car, error) ||
+        !transmit(gate, gate->began, error))
+        return false;
+    if (command->needs & NEEDS_STANDSTILL_TO_LIFT) {
+        gate->last_derate = gate->value;
+        gate->last_derate_time = gate->car_time;
+    }
+    return true;
 }
 
 static void begin(struct gate *gate, const struct command *command)
@@ -129,6 +186,7 @@ void gate_confirm(struct gate *gate, const struct car *car, int64_t steady,
     gate->value = value;
     gate->began = steady;
     gate->car_time = car->state->now;
+    gate->awaits_loop = !plan_sees_latch(car);
     gate_plan(gate, car, command, value, &gate->plan);
     struct error error;
     char frame[160];
@@ -139,7 +197,7 @@ void gate_confirm(struct gate *gate, const struct car *car, int64_t steady,
         report(gate, COMMAND_REFUSED, "refused", "not confirmed with " RESET_WORD);
     else if (command->route == ROUTE_BY_HAND)
         report(gate, COMMAND_WAITING, "checks passed", "press the reset on the car now");
-    else if (compile_answers(gate, &error) && transmit(gate, steady, &error))
+    else if (send_first(gate, car, &error))
         report(gate, COMMAND_WAITING, "sent", frame);
     else
         report(gate, COMMAND_REFUSED, "not sent", error.text);
@@ -171,44 +229,50 @@ static void tend_node(struct gate *gate, const struct car *car, int64_t steady)
     }
 }
 
-/* What the car said before the command was sent is no answer to it. */
-static bool has_come_true(const struct gate *gate, const struct expression *condition,
-                          const struct car *car)
+/*
+ * Another protocol may act on every frame, so its commands are never repeated. A condition that
+ * held already may be left from an earlier command, so it counts only if nothing else comes.
+ */
+static void tend_custom(struct gate *gate, int64_t steady)
 {
-    const struct dbc *dbc = car->profile->dbc;
-    bool is_new = false;
-    for (size_t i = 0; i < condition->step_count; i++) {
-        uint32_t signal = condition->steps[i].signal;
-        is_new |= signal != DBC_NONE && dbc->signals[signal].message != gate->command->message &&
-                  car->store.samples[signal].pace.seen > gate->car_time;
-    }
-    return is_new && fabs(expression_evaluate(condition, &car->store, car->state->now, NULL)) > 0;
-}
-
-/* Another protocol may act on every frame, so its commands are never repeated. */
-static void tend_custom(struct gate *gate, const struct car *car, int64_t steady)
-{
-    if (has_come_true(gate, &gate->refusal, car))
-        report(gate, COMMAND_REFUSED, "refused", gate->refusal.text);
-    else if (has_come_true(gate, &gate->answer, car))
-        report(gate, COMMAND_ACKNOWLEDGED, "acknowledged", gate->answer.text);
-    else if (steady - gate->began >= gate->command->timeout)
+    const struct awaited *answer = &gate->answer, *refusal = &gate->refusal;
+    bool is_over = steady - gate->began >= gate->command->timeout;
+    bool is_answered = answer->was_heard && !answer->held_before;
+    char detail[EVENT_TEXT_SIZE];
+    if (refusal->was_heard && (!refusal->held_before || (is_over && !is_answered))) {
+        report(gate, COMMAND_REFUSED, "refused", refusal->condition.text);
+    } else if (is_answered || (is_over && answer->was_heard)) {
+        text_format(detail, sizeof detail, "%s%s", answer->condition.text,
+                    is_answered ? "" : ", as it was before");
+        report(gate, COMMAND_ACKNOWLEDGED, "acknowledged", detail);
+    } else if (is_over) {
         report(gate, COMMAND_UNANSWERED, "unanswered", "sent once; it may have acted");
+    }
 }
 
-static bool was_reset_by_hand(const struct car *car)
+static void tend_reset_by_hand(struct gate *gate, const struct car *car, int64_t steady)
 {
     const struct profile *profile = car->profile;
-    bool reports_latches = false;
+    bool is_known = true;
     for (size_t i = 0; i < profile->fault_count; i++) {
         const struct fault_state *fault = &car->state->faults[i];
-        if (profile->faults[i].reset != RESET_ESO)
+        char detail[EVENT_TEXT_SIZE];
+        if (profile->faults[i].reset == RESET_SELF)
             continue;
-        if (!fault->known || fault->present || (profile->faults[i].latched && fault->latched))
-            return false;
-        reports_latches |= profile->faults[i].latched != ROLE_NONE;
+        is_known &= fault->known;
+        if (fault->known && fault->present) {
+            text_format(detail, sizeof detail, "the cause of the %s fault is back; do not reset",
+                        profile->faults[i].name);
+            report(gate, COMMAND_REFUSED, "refused", detail);
+            return;
+        }
     }
-    return reports_latches || car->state->loop.status == LOOP_CLOSED;
+    if (is_known && !plan_sees_latch(car) &&
+        (!gate->awaits_loop || car->state->loop.status == LOOP_CLOSED))
+        report(gate, COMMAND_ACKNOWLEDGED, "acknowledged",
+               gate->awaits_loop ? "the loop has closed" : "the car is no longer latched");
+    else if (steady - gate->began >= LONGEST_WAIT_FOR_A_HAND)
+        report(gate, COMMAND_UNANSWERED, "unanswered", "no reset by hand in two minutes");
 }
 
 void gate_tend(struct gate *gate, const struct car *car, int64_t steady)
@@ -216,11 +280,9 @@ void gate_tend(struct gate *gate, const struct car *car, int64_t steady)
     if (gate->command->route == ROUTE_NODE)
         tend_node(gate, car, steady);
     else if (gate->command->route == ROUTE_CUSTOM)
-        tend_custom(gate, car, steady);
-    else if (was_reset_by_hand(car))
-        report(gate, COMMAND_ACKNOWLEDGED, "acknowledged", "the car is no longer latched");
-    else if (steady - gate->began >= LONGEST_WAIT_FOR_A_HAND)
-        report(gate, COMMAND_UNANSWERED, "unanswered", "no reset by hand in two minutes");
+        tend_custom(gate, steady);
+    else
+        tend_reset_by_hand(gate, car, steady);
 }
 
 void gate_cancel(struct gate *gate)

@@ -24,6 +24,7 @@ struct plan {
     bool is_ready; /* every one is met */
     bool has_frame;
     struct frame frame;
+    size_t link;       /* that it goes out on */
     char title[80];    /* such as "derate 50" */
     char latched[240]; /* for a reset: what latched, and why */
 };
@@ -40,11 +41,14 @@ struct outcome {
     char text[EVENT_TEXT_SIZE];
 };
 
-/* `heard_on` is what gate_hear() was told along with the receiver's frames, or NOT_HEARD. */
 struct gate_port {
-    bool (*can_send)(void *context, size_t heard_on);
-    bool (*send)(void *context, size_t heard_on, struct frame frame, struct error *error);
-    void (*withdraw)(void *context, size_t heard_on);
+    /*
+     * The link for a frame of this bus, or of BUS_ANY, whose receiver was heard on `heard_on`, or
+     * is NOT_HEARD. Returns NULL, or else the precondition that is not met.
+     */
+    const char *(*find_link)(void *context, size_t heard_on, uint8_t bus, size_t *link);
+    bool (*send)(void *context, size_t link, struct frame frame, struct error *error);
+    void (*withdraw)(void *context, size_t link);
     void (*log)(void *context, enum event_kind kind, enum severity severity, const char *text);
     void *context;
 };
@@ -55,12 +59,24 @@ struct node_state {
     struct pitwall_status status;
 };
 
+/* A custom command's answer or refusal. */
+struct awaited {
+    struct expression condition;
+    bool held_before; /* the command was sent, and ever since */
+    bool was_heard;   /* true in a frame from after the command */
+};
+
 struct gate {
     const struct command_book *book;
     bool armed;
     const char *operator_name;
     struct gate_port port;
     struct node_state nodes[MAX_LIST];
+    size_t answerers[MAX_LIST]; /* the link that each of the book's answer messages came on */
+    int64_t last_heard;         /* any frame but our own, on the frames' clock */
+    bool is_catching_up;        /* for the owner to set: frames may be older than they seem */
+    double last_derate;         /* that was sent, which the car may not be reporting yet */
+    int64_t last_derate_time;   /* on the car's clock */
     struct outcome outcome;
 
     /* The command under way. */
@@ -71,13 +87,14 @@ struct gate {
     int64_t car_time;         /* when it began, on the car's */
     int attempts;
     uint8_t result; /* the node's, once it has answered */
-    struct expression answer, refusal;
+    struct awaited answer, refusal;
+    bool awaits_loop; /* a reset by hand that no latch signal will show */
 };
 
 void gate_start(struct gate *gate, const struct command_book *book, bool armed,
                 const char *operator_name, struct gate_port port);
-/* Every frame passes through here. */
-void gate_hear(struct gate *gate, const struct frame *frame, size_t heard_on);
+/* Every frame passes through here, once `car` has had it. */
+void gate_hear(struct gate *gate, const struct car *car, const struct frame *frame, size_t link);
 
 /* `car` must have been advanced to the present in all of these. */
 void gate_plan(const struct gate *gate, const struct car *car, const struct command *command,
@@ -96,6 +113,8 @@ static inline bool gate_is_busy(const struct gate *gate)
     return gate->outcome.state == COMMAND_WAITING;
 }
 
+/* Whether the car itself reports a latch that the ESO's reset releases. */
+bool plan_sees_latch(const struct car *car);
 /* Such as "5F0#01000712345678A3". */
 void plan_describe_frame(const struct plan *plan, char *out, size_t size);
 /* "ok", "NO" or "unknown". */

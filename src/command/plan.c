@@ -8,6 +8,8 @@
 #include "command/gate.h"
 
 #define NODE_PATIENCE (5 * MILLISECOND * PITWALL_STATUS_PERIOD_MS)
+/* How long the car may take to report a new limit. */
+#define DERATE_DELAY (3 * SECOND)
 
 /* `truth` is 1, 0 or NAN. */
 PRINTF_LIKE(3) static void require(struct plan *plan, double truth, const char *format, ...)
@@ -25,26 +27,28 @@ PRINTF_LIKE(3) static void require(struct plan *plan, double truth, const char *
     precondition->state = isnan(truth) ? NOT_KNOWN : truth != 0 ? MET : UNMET;
 }
 
-static void require_open_gate(const struct gate *gate, const struct command *command,
-                              struct plan *plan)
+static void require_no_guesses(const struct profile *profile, struct plan *plan)
 {
     static const char *const keys[] = {"loop",  "loop_closed",  "tractive", "faults",
                                        "drive", "inverter.rpm", "limits",   "relays"};
     for (size_t i = 0; i < COUNT_OF(keys); i++) {
-        if (profile_is_guessed(gate->book->profile, keys[i])) {
-            require(plan, 0, "The profile is confirmed, but \"%s\" is listed under \"guessed\"",
+        if (profile_is_guessed(profile, keys[i])) {
+            require(plan, 0, "No role is a guess: check \"%s\", then delete it from \"guessed\"",
                     keys[i]);
             break;
         }
     }
-    if (command->route == ROUTE_BY_HAND)
-        return;
-    size_t heard_on =
-        command->route == ROUTE_NODE ? gate->nodes[command->node].heard_on : NOT_HEARD;
-    if (!gate->armed)
-        require(plan, 0, "Commands are allowed: start with --allow-commands");
-    else if (!gate->port.can_send(gate->port.context, heard_on))
-        require(plan, 0, "The link is up and can send: pipes and network sources never do");
+}
+
+static void require_link(const struct gate *gate, uint32_t message, size_t heard_on,
+                         struct plan *plan)
+{
+    uint8_t bus = gate->book->profile->dbc->messages[message].bus;
+    const char *unmet = gate->armed
+                            ? gate->port.find_link(gate->port.context, heard_on, bus, &plan->link)
+                            : "Commands are allowed: start with --allow-commands";
+    if (unmet)
+        require(plan, 0, "%s", unmet);
 }
 
 static void require_standstill(const struct car *car, struct plan *plan, const char *purpose)
@@ -87,10 +91,34 @@ static void require_safe_reset(const struct car *car, struct plan *plan)
         require(plan, volts < SAFE_VOLTS, "The bus is under 60 V: it reads %.0f V", volts);
     else
         require(plan, NAN, "The bus is under 60 V");
+    /* Real sensors wrap and stick. */
+    if (volts < SAFE_VOLTS && is_true(&car->channels[ROLE_ACTIVE]))
+        require(plan, 0, "The main contactors are open");
 }
 
-static void require_needs(const struct car *car, const struct command *command, double value,
-                          struct plan *plan)
+bool plan_sees_latch(const struct car *car)
+{
+    const struct profile *profile = car->profile;
+    for (size_t i = 0; i < profile->fault_count; i++)
+        if (profile->faults[i].reset == RESET_ESO && profile->faults[i].latched &&
+            car->state->faults[i].latched)
+            return true;
+    return false;
+}
+
+/* Otherwise a reset that nobody made would go on record. */
+static void plan_by_hand(const struct car *car, struct plan *plan)
+{
+    enum loop_status loop = car->state->loop.status;
+    require(plan,
+            plan_sees_latch(car)   ? 1
+            : loop == LOOP_UNKNOWN ? NAN
+                                   : loop == LOOP_OPEN,
+            "There is a latch or an open loop to watch");
+}
+
+static void require_needs(const struct gate *gate, const struct car *car,
+                          const struct command *command, double value, struct plan *plan)
 {
     enum ts_state ts = car->state->tractive.state;
     if (command->needs & NEEDS_SAFE_RESET)
@@ -102,6 +130,8 @@ static void require_needs(const struct car *car, const struct command *command, 
     if (!(command->needs & NEEDS_STANDSTILL_TO_LIFT))
         return;
     double present = car->channels[ROLE_DERATE].value;
+    if (car->state->now - gate->last_derate_time < DERATE_DELAY && gate->last_derate < present)
+        present = gate->last_derate;
     if (value <= present)
         require(plan, 1, "It does not lift the limit, which is at %.0f %%", present);
     else
@@ -117,6 +147,7 @@ static void plan_for_node(const struct gate *gate, const struct car *car,
     const struct node_state *node = &gate->nodes[command->node];
     bool is_heard = node->heard_on != NOT_HEARD &&
                     car->state->origin + car->state->now - node->heard <= NODE_PATIENCE;
+    require_link(gate, spec->command, node->heard_on, plan);
     require(plan, is_heard ? 1 : NAN, "%s is heard", spec->name);
     struct pitwall_request request = {.command = (uint8_t)command->code,
                                       .argument = (uint8_t)value,
@@ -132,6 +163,7 @@ static void plan_custom(const struct gate *gate, const struct car *car,
     const struct dbc *dbc = car->profile->dbc;
     struct expression condition = {0};
     struct error error;
+    require_link(gate, command->message, gate->answerers[command->answer_message], plan);
     if (command->precondition) {
         bool compiled =
             command_compile(gate->book, command->precondition, value, &condition, &error);
@@ -141,8 +173,7 @@ static void plan_custom(const struct gate *gate, const struct car *car,
                 "%s", command->precondition);
         expression_free(&condition);
     }
-    require(plan,
-            car->state->started && car->state->now - car->state->last_frame < SECOND ? 1 : NAN,
+    require(plan, car->state->origin + car->state->now - gate->last_heard < SECOND ? 1 : NAN,
             "The car is heard");
     dbc_start_frame(dbc, command->message, &plan->frame);
     for (size_t i = 0; i < command->assignment_count; i++) {
@@ -163,12 +194,16 @@ void gate_plan(const struct gate *gate, const struct car *car, const struct comm
         require(plan, 0, "The value is from %g to %g", command->lowest, command->highest);
         value = command->lowest;
     }
-    require_open_gate(gate, command, plan);
+    require_no_guesses(car->profile, plan);
+    if (gate->is_catching_up)
+        require(plan, NAN, "The frames are up to date: reading has been held up");
     if (command->route == ROUTE_NODE)
         plan_for_node(gate, car, command, value, plan);
     else if (command->route == ROUTE_CUSTOM)
         plan_custom(gate, car, command, value, plan);
-    require_needs(car, command, value, plan);
+    else
+        plan_by_hand(car, plan);
+    require_needs(gate, car, command, value, plan);
 }
 
 void plan_describe_frame(const struct plan *plan, char *out, size_t size)

@@ -3,8 +3,12 @@ libpitwall_a_SOURCES += \
 	src/session/events_csv.c src/session/events_csv.h src/session/folder.c \
 	src/session/folder.h src/session/live.c src/session/live.h src/session/live_clock.c \
 	src/session/live_clock.h src/session/live_commands.c src/session/live_pump.c \
-	src/session/live_state.h src/session/log_index.c src/session/log_index.h \
-	src/session/player.c src/session/player.h src/session/recorder.c src/session/recorder.h \
-	src/session/scene.h src/session/tape.c src/session/tape.h
+	src/session/live_recording.c src/session/live_state.h src/session/live_times.c \
+	src/session/log_index.c src/session/log_index.h src/session/player.c src/session/player.h \
+	src/session/recorder.c src/session/recorder.h src/session/scene.h src/session/syncer.c \
+	src/session/syncer.h src/session/tape.c src/session/tape.h src/session/thread.h
 
+UNIT_TESTS += tests/unit/test_live tests/unit/test_player
+tests_unit_test_live_SOURCES = tests/unit/test_live.c tests/unit/shipped_car.h
+tests_unit_test_player_SOURCES = tests/unit/test_player.c tests/unit/shipped_car.h
 EXTRA_DIST += docs/sessions.md

@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include "base/memory.h"
@@ -58,6 +59,8 @@ bool appender_flush(struct appender *appender)
 
 void appender_sync(struct appender *appender)
 {
+    struct stat file;
+    appender->is_deleted = fstat(appender->descriptor, &file) == 0 && file.st_nlink == 0;
     if (atomic_exchange(&appender->unsynced, false))
         appender->sync_failure = fsync(appender->descriptor) == 0 || errno == EINVAL ? 0 : errno;
 }

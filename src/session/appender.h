@@ -10,7 +10,7 @@ struct appender {
     char *buffer;
     size_t start, end, size; /* the bytes from `start` to `end` are still to be written */
     int failure;             /* errno of the last write, or 0 */
-    atomic_bool unsynced;
+    atomic_bool unsynced, is_deleted;
     atomic_int sync_failure;
 };
 
@@ -23,5 +23,6 @@ char *appender_room(struct appender *appender, size_t length);
 
 /* Hands what is held to the operating system. */
 bool appender_flush(struct appender *appender);
-/* Waits for the disk. It alone may be called from another thread. */
+/* Waits for the disk, and sees if the file is still there. It alone may be called from another
+ * thread. */
 void appender_sync(struct appender *appender);

@@ -25,7 +25,7 @@ static char *copy_in(const char *source, const char *folder, struct error *error
         unique = text_printf("%d-%s", number, name);
         path = path_join(folder, unique);
     }
-    if (!bytes || !file_replace(path, bytes, length, error)) {
+    if (!bytes || !session_write_file(path, bytes, length, error)) {
         free(unique);
         unique = NULL;
     }

@@ -48,12 +48,22 @@ static bool parse_row(const struct table_row *row, struct event *event)
         *comma = '.';
     event->kind = find_name(event_kind_names, EVENT_KINDS, table_field(row, 1));
     event->severity = find_name(severity_names, SEVERITIES, table_field(row, 2));
-    if (row->count < 4 || !text_to_number(number, &seconds) || event->kind == EVENT_KINDS ||
+    if (!*table_field(row, 3) || !text_to_number(number, &seconds) || event->kind == EVENT_KINDS ||
         event->severity == SEVERITIES)
         return false;
     event->time = from_seconds(seconds);
     text_copy(event->text, sizeof event->text, row->fields[3] + (row->fields[3][0] == '\''));
     return true;
+}
+
+/* The text is always quoted, so a row that lacks only its line end can be told from a cut one. */
+static bool ends_with_quote(const char *path)
+{
+    FILE *file = fopen(path, "re");
+    bool does = file && fseek(file, -1, SEEK_END) == 0 && fgetc(file) == '"';
+    if (file)
+        fclose(file);
+    return does;
 }
 
 void event_list_load(struct event_list *list, const char *log)
@@ -64,7 +74,8 @@ void event_list_load(struct event_list *list, const char *log)
     struct error ignored;
     if (path)
         table_read(&table, path, &ignored);
-    for (size_t i = 0; i < table.count; i++) {
+    size_t whole_rows = table.count - (table.cut && !ends_with_quote(path));
+    for (size_t i = 0; i < whole_rows; i++) {
         struct event event = {0};
         if (!parse_row(&table.rows[i], &event) || !event_is_external(event.kind))
             continue;

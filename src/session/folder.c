@@ -68,12 +68,23 @@ bool session_exists(const char *folder)
     return false;
 }
 
+bool session_write_file(const char *path, const char *bytes, size_t length, struct error *error)
+{
+    struct output output;
+    if (!output_open(&output, path, error))
+        return false;
+    if (output_write(&output, bytes, length, error))
+        return output_commit(&output, error);
+    output_abandon(&output);
+    return false;
+}
+
 bool session_write_json(const char *folder, const char *name, const cJSON *json,
                         struct error *error)
 {
     char *printed = cJSON_Print(json), *path = path_join(folder, name);
     char *text = text_printf("%s\n", printed ? printed : "");
-    bool written = file_replace(path, text, strlen(text), error);
+    bool written = session_write_file(path, text, strlen(text), error);
     free(text);
     free(path);
     cJSON_free(printed);

@@ -27,6 +27,8 @@ bool session_reserves(const char *name);
 /* Whether any file of those names is there. */
 bool session_exists(const char *folder);
 
+/* Whole or not at all. Neither waits for the disk, since frames may be coming in meanwhile. */
+bool session_write_file(const char *path, const char *bytes, size_t length, struct error *error);
 bool session_write_json(const char *folder, const char *name, const cJSON *json,
                         struct error *error);
 

@@ -1,18 +1,21 @@
 /* Opening and closing a live run, and what other threads ask of it. */
 #include <fcntl.h>
-#include <signal.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
 #include <unistd.h>
 
 #include "base/text.h"
+#include "can/bus_name.h"
 #include "session/live_state.h"
+#include "session/thread.h"
 
 void live_enter(struct live *live, struct instant now)
 {
     pthread_mutex_lock(&live->lock);
-    /* Another thread may have read the clock later, and got the lock sooner. */
+    /* The caller's reading may be from before a long wait, for the lock or for a terminal. */
+    if (live->has_thread)
+        now = clock_now();
     if (now.steady > live->now.steady)
         live->now = now;
 }
@@ -32,21 +35,32 @@ static void ring(int descriptor)
 static void pass_on_event(void *context, const struct event *event)
 {
     struct live *live = context;
-    if (live->recorder)
-        recorder_add_event(live->recorder, event);
+    live_record_event(live, *event);
+    if (event_is_external(event->kind))
+        live->last_note = GREATER(live->last_note, event->time);
     if (live->options.report)
         live->options.report(event);
     live->version++;
 }
 
+/* A reset changes the car, so it has to act at the very moment at which a replay will apply it. */
+static int64_t time_for_event(struct live *live, enum event_kind kind)
+{
+    const struct car_state *state = live->scene.car->state;
+    int64_t present = live_clock_now(&live->clock, live->now.steady);
+    if (!state->started)
+        return 0;
+    if (kind != EVENT_RESET)
+        return GREATER(present - state->origin, state->now);
+    if (present - state->origin - state->now > SECOND / 2)
+        car_advance(live->scene.car, present);
+    return state->now;
+}
+
 void live_log(struct live *live, enum event_kind kind, enum severity severity, const char *format,
               ...)
 {
-    const struct car_state *state = live->scene.car->state;
-    struct event event = {.kind = kind, .severity = severity};
-    if (state->started)
-        event.time =
-            GREATER(live_clock_now(&live->clock, live->now.steady) - state->origin, state->now);
+    struct event event = {.time = time_for_event(live, kind), .kind = kind, .severity = severity};
     char text[sizeof(struct error)];
     va_list arguments;
     va_start(arguments, format);
@@ -67,27 +81,16 @@ static bool open_sources(struct live *live, struct error *error)
         for (size_t earlier = 0; earlier < i; earlier++)
             if (strcmp(options->sources[earlier], options->sources[i]) == 0)
                 return FAIL(error, "a source is named twice; every frame would count double");
-        live->sources[i].link = link_open(options->sources[i], &options->links, live->now, error);
-        if (!live->sources[i].link)
+        if (options->source_count > 1 && options->links.may_send &&
+            text_starts_with(options->sources[i], "sim:"))
+            return FAIL(error, "a simulated car must not vouch for a real one; give it alone, or "
+                               "leave out --allow-commands");
+        struct link *link = link_open(options->sources[i], &options->links, live->now, error);
+        if (!link)
             return false;
-        live->source_count++;
+        live->sources[live->source_count++] =
+            (struct live_source){.link = link, .late_at = NEVER, .bus = BUS_ANY};
     }
-    return true;
-}
-
-static bool open_recorder(struct live *live, const struct profile *profile, struct error *error)
-{
-    const char *names[MAX_SOURCES];
-    for (size_t i = 0; i < live->source_count; i++)
-        names[i] = link_status(live->sources[i].link)->name;
-    live->recorder = recorder_open(live->options.folder, profile, names, live->source_count,
-                                   live->now.wall, error);
-    if (live->recorder || !live->options.folder_is_optional)
-        return live->recorder != NULL;
-    text_copy(live->recording_problem, sizeof live->recording_problem,
-              "the session could not be made");
-    live_log(live, EVENT_RECORDING, SEVERITY_ALARM, "NOT RECORDING: %s", error->text);
-    *error->text = '\0';
     return true;
 }
 
@@ -99,6 +102,7 @@ struct live *live_open(const struct profile *profile, const struct live_options 
     live->options = *options;
     live->now = now;
     live->started = now.steady;
+    live->turn = (struct turn){.began = now, .last_pause = NEVER, .unread_since = now.wall};
     live->news[0] = live->news[1] = live->nudge[0] = live->nudge[1] = -1;
     live->scene = scene_create(profile);
     live->scene.car->listener = pass_on_event;
@@ -106,7 +110,7 @@ struct live *live_open(const struct profile *profile, const struct live_options 
     live->version = 1;
     live->tape = options->keeps_tape ? tape_in_memory() : NULL;
     if (live_open_gate(live, profile, error) && open_sources(live, error) &&
-        (!options->folder || open_recorder(live, profile, error)))
+        live_open_recording(live, error))
         return live;
     live_close(live, now, error);
     return NULL;
@@ -139,15 +143,13 @@ static bool open_pipe(int ends[2])
 
 bool live_start_thread(struct live *live, int *news, struct error *error)
 {
-    /* Signals are for the caller's thread, whose waits they must interrupt. */
-    sigset_t all, before;
-    sigfillset(&all);
-    pthread_sigmask(SIG_BLOCK, &all, &before);
-    live->has_thread = open_pipe(live->news) && open_pipe(live->nudge) &&
-                       pthread_create(&live->thread, NULL, keep_pumping, live) == 0;
-    pthread_sigmask(SIG_SETMASK, &before, NULL);
+    if (!open_pipe(live->news) || !open_pipe(live->nudge))
+        return FAIL(error, "cannot make a pipe; close other programs");
     *news = live->news[0];
-    return live->has_thread || FAIL(error, "cannot start a thread; close other programs");
+    live->has_thread = true;
+    if (!thread_start(&live->thread, keep_pumping, live, error))
+        live->has_thread = false;
+    return live->has_thread;
 }
 
 bool live_close(struct live *live, struct instant now, struct error *error)
@@ -156,11 +158,15 @@ bool live_close(struct live *live, struct instant now, struct error *error)
     ring(live->nudge[1]);
     if (live->has_thread)
         pthread_join(live->thread, NULL);
-    if (live->recorder)
-        live_pump(live, now);
+    struct recorder *recorder = live->recording.recorder;
+    struct car *car = live->scene.car;
     live_cancel_command(live, now);
-    car_finish(live->scene.car);
-    bool whole = !live->recorder || recorder_close(live->recorder, error);
+    if (recorder)
+        live_read_sources(live);
+    /* A replay runs on to the last event, and finds what went stale by then. */
+    car_advance(car, car->state->origin + live->last_note);
+    car_finish(car);
+    bool whole = !recorder || recorder_close(recorder, error);
     for (size_t i = 0; i < live->source_count; i++)
         link_close(live->sources[i].link);
     for (size_t i = 0; i < 2 && live->news[0] >= 0; i++) {
@@ -191,12 +197,12 @@ static void read_status(struct live *live, struct live_status *status)
         status->links[i] = *link_status(live->sources[i].link);
         status->ended &= status->links[i].state == LINK_ENDED;
     }
-    status->recording = live->recorder != NULL;
-    if (live->recorder)
-        status->recorder = *recorder_status(live->recorder);
+    status->recording = live->recording.recorder != NULL;
+    if (status->recording)
+        status->recorder = *recorder_status(live->recording.recorder);
     else
         text_copy(status->recorder.problem, sizeof status->recorder.problem,
-                  live->recording_problem);
+                  live->recording.problem);
     status->started = live->started;
     status->lag = live->now.steady - live->clock.last_steady < SECOND ? live->clock.lag : 0;
     status->command = live->gate.outcome;
@@ -211,7 +217,7 @@ void live_look(struct live *live, struct instant now, struct live_view *view)
         memcpy(view->scene.traffic, live->scene.traffic, traffic_size(live->scene.traffic));
         view->version = live->version;
     }
-    int64_t time = live_clock_now(&live->clock, now.steady);
+    int64_t time = live_clock_now(&live->clock, live->now.steady);
     read_status(live, &view->status);
     live_leave(live);
     car_advance(view->scene.car, time);
@@ -241,8 +247,8 @@ void live_add_event(struct live *live, const struct event *event)
 void live_flush(struct live *live)
 {
     pthread_mutex_lock(&live->lock);
-    if (live->recorder)
-        recorder_flush(live->recorder);
+    if (live->recording.recorder)
+        recorder_flush(live->recording.recorder);
     pthread_mutex_unlock(&live->lock);
 }
 

@@ -56,7 +56,10 @@ bool live_pump(struct live *live, struct instant now);
 /* Sleeps until there may be something to pump. */
 void live_wait(struct live *live);
 
-/* From now on a thread pumps. The descriptor becomes readable, to be drained, on any news. */
+/*
+ * From now on a thread pumps, and every call goes by the real clock. The descriptor becomes
+ * readable, to be drained, on any news.
+ */
 bool live_start_thread(struct live *live, int *news, struct error *error);
 
 /* Brings a copy up to this moment, so that what has not been heard is stale. */

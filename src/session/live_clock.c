@@ -1,3 +1,7 @@
+/*
+ * Late frames count as old, so they show as stale. A backlog builds up and drains by degrees, and
+ * is never forgiven. A clock that was stopped or set falls behind at once, and stays there.
+ */
 #include "session/live_clock.h"
 
 #include <stdlib.h>
@@ -6,20 +10,42 @@
 
 /* Two crystals drift apart by far less than one part in this many. */
 #define DRIFT 1000
-/*
- * Late frames count as old, so they show as stale. But a backlog grows or shrinks: a lag that
- * stays the same for this long is a clock that has been stopped or set.
- */
-#define SETTLED_LAG (2 * SECOND)
-#define LAG_TOLERANCE (300 * MILLISECOND)
+#define LEAST_SETBACK (300 * MILLISECOND)
+#define WINDOW (700 * MILLISECOND)
+#define STEADY_WITHIN (40 * MILLISECOND)
 
-static bool lag_has_settled(struct live_clock *clock, int64_t steady)
+enum { WINDOWS_TO_SETTLE = 3 };
+
+/* The least delay of each window is compared, since frames come in batches. */
+static bool has_settled(struct setback *setback, int64_t steady, int64_t delay)
 {
-    if (clock->lag < LAG_TOLERANCE || llabs(clock->lag - clock->steady_lag) > LAG_TOLERANCE) {
-        clock->steady_lag = clock->lag;
-        clock->steady_lag_since = steady;
-    }
-    return steady - clock->steady_lag_since > SETTLED_LAG;
+    setback->present = LESSER(setback->present, delay);
+    if (steady - setback->window_start < WINDOW)
+        return false;
+    if (setback->windows++ == 0)
+        setback->first = setback->present;
+    if (setback->windows >= WINDOWS_TO_SETTLE &&
+        llabs(setback->present - setback->first) < STEADY_WITHIN)
+        return true;
+    setback->window_start = steady;
+    setback->present = INT64_MAX;
+    return false;
+}
+
+static bool forgive_setback(struct live_clock *clock, int64_t steady, int64_t delay)
+{
+    struct setback *setback = &clock->setback;
+    bool was_on_time = clock->lag<LEAST_SETBACK, was_silent = steady - clock->last_steady> SECOND;
+    if (delay < LEAST_SETBACK)
+        setback->is_watched = false;
+    else if (delay - clock->lag >= LEAST_SETBACK &&
+             (was_silent || (was_on_time && !setback->is_watched)))
+        *setback = (struct setback){.is_watched = true, .window_start = steady, .present = delay};
+    if (!setback->is_watched || !has_settled(setback, steady, delay))
+        return false;
+    clock->offset -= setback->present;
+    setback->is_watched = false;
+    return true;
 }
 
 enum clock_news live_clock_take(struct live_clock *clock, int64_t steady, int64_t *time,
@@ -37,12 +63,9 @@ enum clock_news live_clock_take(struct live_clock *clock, int64_t steady, int64_
     int64_t offset = *mended - steady;
     int64_t drifted = clock->offset - (steady - clock->last_steady) / DRIFT;
     clock->offset = clock->started && !restarts ? GREATER(drifted, offset) : offset;
-    clock->lag = clock->offset - (mender->latest - steady);
+    bool forgiven = forgive_setback(clock, steady, clock->offset - offset);
+    clock->lag = live_clock_now(clock, steady) - mender->latest;
     clock->last_steady = steady;
     clock->started = true;
-    if (!lag_has_settled(clock, steady))
-        return restarts ? CLOCK_RESTARTED : CLOCK_AS_BEFORE;
-    clock->offset -= clock->lag;
-    clock->steady_lag_since = steady;
-    return CLOCK_FELL_BEHIND;
+    return forgiven ? CLOCK_FELL_BEHIND : restarts ? CLOCK_RESTARTED : CLOCK_AS_BEFORE;
 }

@@ -3,6 +3,14 @@
 
 #include "can/time_mender.h"
 
+/* A delay that came at one stroke. It is a clock that stood still if it then stays the same. */
+struct setback {
+    bool is_watched;
+    int64_t window_start;
+    int windows;            /* finished */
+    int64_t first, present; /* the least delay in the first window, and in this one */
+};
+
 /* Starts zeroed. */
 struct live_clock {
     bool started;
@@ -10,8 +18,8 @@ struct live_clock {
     int64_t outages; /* added to the source's times for restarts of its clock during a silence */
     struct time_mender mender;
     int64_t last_steady;
-    int64_t lag; /* how late the latest frame was */
-    int64_t steady_lag, steady_lag_since;
+    int64_t lag; /* how late the newest frame was */
+    struct setback setback;
 };
 
 enum clock_news { CLOCK_AS_BEFORE, CLOCK_RESTARTED, CLOCK_FELL_BEHIND };

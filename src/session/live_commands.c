@@ -1,41 +1,58 @@
 /* Connects the gate to a live run's links, car and event log. */
 #include <string.h>
 
-#include "base/text.h"
+#include "can/bus_name.h"
 #include "session/live_state.h"
 
-/* The source that the receiver was heard on, or else the first that can send. */
-static struct live_source *choose_source(struct live *live, size_t heard_on)
+/* After a pause, what waited in a driver or an adapter has gone stale by now. */
+#define RECOVERY (1200 * MILLISECOND)
+
+static size_t count_senders(const struct live *live)
 {
-    if (heard_on < live->source_count)
-        return &live->sources[heard_on];
+    size_t count = 0;
     for (size_t i = 0; i < live->source_count; i++)
-        if (link_status(live->sources[i].link)->can_send)
-            return &live->sources[i];
-    return live->sources;
+        count += link_status(live->sources[i].link)->can_send;
+    return count;
 }
 
-static bool can_send(void *context, size_t heard_on)
+/* The same car may be heard over the network too, where it cannot be answered. */
+bool live_informs_gate(const struct live *live, const struct live_source *source)
 {
-    const struct link_status *status = link_status(choose_source(context, heard_on)->link);
-    return status->can_send && status->state == LINK_UP;
+    return link_status(source->link)->can_send || !count_senders(live);
 }
 
-static bool send_frame(void *context, size_t heard_on, struct frame frame, struct error *error)
+static const char *find_link(void *context, size_t heard_on, uint8_t bus, size_t *link)
+{
+    const struct live *live = context;
+    size_t senders = count_senders(live);
+    if (!senders)
+        return "The link can send: pipes and network sources never do";
+    for (*link = 0; *link < live->source_count; ++*link) {
+        const struct live_source *source = &live->sources[*link];
+        const struct link_status *status = link_status(source->link);
+        bool leads_there = bus == BUS_ANY ? senders == 1 || *link == heard_on : source->bus == bus;
+        if (status->can_send && leads_there)
+            return status->state == LINK_UP ? NULL : "The link is up";
+    }
+    return "It is known which link leads to the receiver";
+}
+
+static bool send_frame(void *context, size_t link, struct frame frame, struct error *error)
 {
     struct live *live = context;
-    struct live_source *source = choose_source(live, heard_on);
-    if (!link_send(source->link, live->now, &frame, error))
+    if (!link_send(live->sources[link].link, live->now, &frame, error))
         return false;
-    live_take_frames(live, source, &frame, 1);
+    frame.time = live_wall_time(live);
+    live_take_frames(live, &live->sources[link], &frame, 1);
     return true;
 }
 
-static void withdraw(void *context, size_t heard_on)
+static void withdraw(void *context, size_t link)
 {
+    struct live *live = context;
     struct error error;
-    if (!link_withdraw(choose_source(context, heard_on)->link, &error))
-        live_log(context, EVENT_COMMAND, SEVERITY_ALARM, "%s", error.text);
+    if (!link_withdraw(live->sources[link].link, &error))
+        live_log(live, EVENT_COMMAND, SEVERITY_ALARM, "%s", error.text);
 }
 
 static void log_event(void *context, enum event_kind kind, enum severity severity, const char *text)
@@ -48,7 +65,7 @@ bool live_open_gate(struct live *live, const struct profile *profile, struct err
     live->present = car_create(profile, DEPTH_CONSOLE);
     live->book = command_book_load(profile, error);
     gate_start(&live->gate, live->book, live->options.links.may_send, live->options.operator_name,
-               (struct gate_port){.can_send = can_send,
+               (struct gate_port){.find_link = find_link,
                                   .send = send_frame,
                                   .withdraw = withdraw,
                                   .log = log_event,
@@ -60,6 +77,8 @@ static const struct car *present_car(struct live *live)
 {
     memcpy(live->present->memory, live->scene.car->memory, live->present->size);
     car_advance(live->present, live_clock_now(&live->clock, live->now.steady));
+    live->gate.is_catching_up =
+        live->turn.is_behind || live->now.steady - live->turn.last_pause < RECOVERY;
     return live->present;
 }
 
@@ -85,8 +104,8 @@ void live_plan(struct live *live, struct instant now, const struct command *comm
 void live_confirm(struct live *live, struct instant now, const struct command *command,
                   double value, const char *typed)
 {
-    live_pump(live, now);
     live_enter(live, now);
+    live_read_sources(live);
     gate_confirm(&live->gate, present_car(live), live->now.steady, command, value, typed);
     live_leave(live);
 }

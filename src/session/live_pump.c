@@ -1,31 +1,15 @@
 /* The frame path of a live run: from the links to the recording and the car. */
-#include <inttypes.h>
 #include <poll.h>
-#include <string.h>
 #include <unistd.h>
 
-#include "base/text.h"
 #include "session/live_state.h"
 
 enum { BATCH = 256, BATCHES_PER_TURN = 32 };
 
-#define FLUSH_PERIOD (40 * MILLISECOND)
 /* Letting frames gather for this long saves most wake-ups, and so the laptop's battery. */
 #define GATHER_TIME (10 * MILLISECOND)
-
-/* A car's own clock may be anything, so beside other sources it is set by the laptop's. */
-static void align(struct live *live, struct live_source *source, struct frame *frames, size_t count)
-{
-    if (live->source_count == 1 || !link_status(source->link)->own_clock)
-        return;
-    int64_t apart = live->now.wall - frames[count - 1].time;
-    int64_t lag = link_status(source->link)->lag;
-    if (!source->is_aligned || llabs(apart - lag - source->shift) > SECOND)
-        source->shift = llabs(apart - lag) > SECOND / 2 ? apart - lag : 0;
-    source->is_aligned = true;
-    for (size_t i = 0; i < count; i++)
-        frames[i].time += source->shift;
-}
+#define LONGEST_WAIT (SECOND / 4)
+#define LATENESS_REMINDER (10 * SECOND)
 
 static void report_clock(struct live *live, enum clock_news news)
 {
@@ -35,25 +19,50 @@ static void report_clock(struct live *live, enum clock_news news)
     else
         live_log(live, EVENT_LINK, SEVERITY_WARNING,
                  "The source runs a steady %.1f s behind; taken for a change of its clock",
-                 to_seconds(live->clock.lag));
+                 to_seconds(live->clock.setback.present));
+}
+
+/*
+ * Beside a source that is on time, a late one would pass for fresh, and in the recording its times
+ * would read as a restart of the clock.
+ */
+static bool is_too_late(struct live *live, struct live_source *source, struct frame *frame)
+{
+    int64_t earliest = live->clock.mender.latest - SECOND;
+    if (live->source_count == 1 || !live->clock.started || frame->time >= earliest)
+        return false;
+    if (live->now.steady - source->late_at > LATENESS_REMINDER)
+        live_log(live, EVENT_LINK, SEVERITY_WARNING,
+                 "%s is %.1f s behind the other sources: recorded, but not shown",
+                 link_status(source->link)->name,
+                 to_seconds(live->clock.mender.latest - frame->time));
+    source->late_at = live->now.steady;
+    frame->time = earliest;
+    return true;
 }
 
 void live_take_frames(struct live *live, struct live_source *source, struct frame *frames,
                       size_t count)
 {
     int64_t mended[BATCH];
+    bool is_late[BATCH], informs_gate = live_informs_gate(live, source);
     enum clock_news news = CLOCK_AS_BEFORE;
     for (size_t i = 0; i < count; i++) {
-        enum clock_news latest =
-            live_clock_take(&live->clock, live->now.steady, &frames[i].time, &mended[i]);
+        is_late[i] = is_too_late(live, source, &frames[i]);
+        mended[i] = frames[i].time;
+        enum clock_news latest = is_late[i] ? CLOCK_AS_BEFORE
+                                            : live_clock_take(&live->clock, live->now.steady,
+                                                              &frames[i].time, &mended[i]);
         news = latest ? latest : news;
+        source->bus = frames[i].bus;
     }
-    if (live->recorder)
-        recorder_add_frames(live->recorder, frames, count);
+    live_record_frames(live, frames, mended, count);
     for (size_t i = 0; i < count; i++) {
         frames[i].time = mended[i];
-        scene_feed(&live->scene, &frames[i]);
-        gate_hear(&live->gate, &frames[i], (size_t)(source - live->sources));
+        if (!is_late[i])
+            scene_feed(&live->scene, &frames[i]);
+        if (!is_late[i] && informs_gate)
+            gate_hear(&live->gate, live->scene.car, &frames[i], (size_t)(source - live->sources));
     }
     if (live->tape)
         tape_append(live->tape, frames, count);
@@ -63,81 +72,64 @@ void live_take_frames(struct live *live, struct live_source *source, struct fram
 }
 
 /* A flood on one source must not starve the others, or whoever waits for the lock. */
-static size_t read_source(struct live *live, struct live_source *source)
+static void read_source(struct live *live, struct live_source *source)
 {
     struct frame frames[BATCH];
-    size_t total = 0, count = BATCH;
-    for (int turn = 0; count == BATCH && turn < BATCHES_PER_TURN; turn++) {
+    size_t count = BATCH;
+    for (int batches = 0; count == BATCH && batches < BATCHES_PER_TURN; batches++) {
         count = link_read(source->link, live->now, frames, BATCH);
         if (count) {
-            align(live, source, frames, count);
+            live_set_times(live, source, frames, count);
             live_take_frames(live, source, frames, count);
         }
-        total += count;
+        live->turn.frames += count;
     }
+    live->turn.is_behind |= count == BATCH;
     for (struct link_notice notice; link_next_notice(source->link, &notice);) {
         bool is_loss = notice.kind == NOTICE_LOST || notice.kind == NOTICE_DROPPED;
         live_log(live, notice.kind == NOTICE_DROPPED ? EVENT_DROPPED : EVENT_LINK,
                  is_loss ? SEVERITY_WARNING : SEVERITY_NOTE, "%s", notice.text);
     }
-    return total;
 }
 
-static void tend_recorder(struct live *live)
+bool live_read_sources(struct live *live)
 {
-    if (!live->recorder || live->now.steady - live->flushed < FLUSH_PERIOD)
-        return;
-    live->flushed = live->now.steady;
-    recorder_flush(live->recorder);
-    const struct recorder_status *status = recorder_status(live->recorder);
-    if (*status->problem && !*live->recording_problem)
-        live_log(live, EVENT_RECORDING, SEVERITY_ALARM,
-                 "NOT RECORDING: %s. Make room; it resumes by itself", status->problem);
-    if (!*status->problem && *live->recording_problem) {
-        live_log(live, EVENT_RECORDING, SEVERITY_WARNING,
-                 "Recording resumed; %" PRIu64 " frames were lost",
-                 status->lost - live->reported_lost);
-        live->reported_lost = status->lost;
+    bool any_open = false;
+    live_begin_turn(live);
+    for (size_t i = 0; i < live->source_count; i++) {
+        read_source(live, &live->sources[i]);
+        any_open |= link_status(live->sources[i].link)->state != LINK_ENDED;
     }
-    text_copy(live->recording_problem, sizeof live->recording_problem, status->problem);
+    return any_open || live->turn.is_behind;
 }
 
 bool live_pump(struct live *live, struct instant now)
 {
-    bool any_open = false;
     live_enter(live, now);
-    live->last_batch = 0;
-    live->is_behind = false;
-    for (size_t i = 0; i < live->source_count; i++) {
-        size_t count = read_source(live, &live->sources[i]);
-        live->last_batch += count;
-        live->is_behind |= count == (size_t)BATCH * BATCHES_PER_TURN;
-        any_open |= link_status(live->sources[i].link)->state != LINK_ENDED;
-    }
+    bool goes_on = live_read_sources(live);
     live_tend_gate(live);
-    tend_recorder(live);
+    live_tend_recording(live);
     live_leave(live);
-    return any_open || live->is_behind;
+    return goes_on;
 }
 
 void live_wait(struct live *live)
 {
     struct pollfd inputs[MAX_SOURCES + 1] = {{.fd = live->nudge[0], .events = POLLIN}};
     live_enter(live, clock_now());
-    bool has_duty =
-        gate_is_busy(&live->gate) || (live->recorder && recorder_holds_data(live->recorder));
-    int64_t patience = live->is_behind ? 0 : has_duty ? FLUSH_PERIOD : SECOND / 4;
+    const struct recorder *recorder = live->recording.recorder;
+    bool is_behind = live->turn.is_behind;
+    bool has_duty = gate_is_busy(&live->gate) || (recorder && recorder_holds_data(recorder));
+    int64_t patience = is_behind ? 0 : has_duty ? FLUSH_PERIOD : LONGEST_WAIT;
     for (size_t i = 0; i < live->source_count; i++) {
         const struct link *link = live->sources[i].link;
-        bool is_open = link_status(link)->state != LINK_ENDED;
-        inputs[i + 1] =
-            (struct pollfd){.fd = is_open ? link_descriptor(link) : -1, .events = POLLIN};
-        patience = is_open ? LESSER(patience, link_patience(link, live->now)) : patience;
+        inputs[i + 1] = (struct pollfd){.fd = link_descriptor(link), .events = POLLIN};
+        patience = LESSER(patience, link_patience(link, live->now));
     }
-    int64_t gather = live->last_batch && live->last_batch < BATCH ? GATHER_TIME : 0;
+    int64_t gather = live->turn.frames && live->turn.frames < BATCH ? GATHER_TIME : 0;
     live_leave(live);
     /* Even the shortest sleep lets a reader have the lock. */
-    if (gather || (live->is_behind && live->has_thread))
+    if (gather || (is_behind && live->has_thread))
         clock_sleep(GREATER(gather, 1));
     poll(inputs, live->source_count + 1,
          (int)((GREATER(patience - gather, 0) + MILLISECOND - 1) / MILLISECOND));

@@ -7,10 +7,34 @@
 #include "session/live.h"
 #include "session/live_clock.h"
 
+#define FLUSH_PERIOD (40 * MILLISECOND)
+
 struct live_source {
     struct link *link;
     bool is_aligned;
-    int64_t shift; /* onto the laptop's clock, when sources have to share one */
+    int64_t shift;   /* onto the laptop's clock, when sources have to share one */
+    int64_t late_at; /* when it was last too far behind the others, on the steady clock */
+    uint8_t bus;     /* of its latest frame; BUS_ANY before the first */
+};
+
+/* One round of reading every source. */
+struct turn {
+    struct instant began;
+    size_t frames;
+    bool is_behind;      /* it left some waiting */
+    bool is_after_pause; /* the process had been stopped, or the laptop asleep */
+    bool clock_was_set;
+    int64_t last_pause;   /* on the steady clock */
+    int64_t unread_since; /* the time for a frame that brings none */
+    int64_t wall_shift;   /* undoes every setting of the laptop's clock since the start */
+};
+
+struct recording {
+    struct recorder *recorder; /* or NULL */
+    int64_t since;             /* its first data frame, on the car's clock */
+    int64_t tended;
+    char problem[96];
+    uint64_t reported_lost;
 };
 
 struct live {
@@ -20,17 +44,13 @@ struct live {
     size_t source_count;
     struct instant now; /* of the call that holds the lock */
     int64_t started;
+    struct turn turn;
     struct live_clock clock;
     struct scene scene; /* moved on by frames alone, exactly as a replay will be */
     uint64_t version;   /* of the scene */
+    int64_t last_note;  /* the latest event that frames cannot show, on the car's clock */
     struct tape *tape;
-
-    struct recorder *recorder;
-    char recording_problem[96];
-    uint64_t reported_lost;
-    int64_t flushed;
-    size_t last_batch; /* frames in the last pump */
-    bool is_behind;    /* and it left some waiting */
+    struct recording recording;
 
     struct command_book *book;
     struct gate gate;
@@ -42,13 +62,34 @@ struct live {
     int news[2], nudge[2]; /* pipes: from the thread, and to it */
 };
 
-/* All of these need the lock. */
 void live_enter(struct live *live, struct instant now);
 void live_leave(struct live *live);
+
+/* The rest need the lock. */
 void live_log(struct live *live, enum event_kind kind, enum severity severity, const char *format,
               ...) PRINTF_LIKE(4);
+
+/* False once every source has ended. */
+bool live_read_sources(struct live *live);
 void live_take_frames(struct live *live, struct live_source *source, struct frame *frames,
                       size_t count);
 
+void live_begin_turn(struct live *live);
+void live_set_times(const struct live *live, struct live_source *source, struct frame *frames,
+                    size_t count);
+
+static inline int64_t live_wall_time(const struct live *live)
+{
+    return live->now.wall + live->turn.wall_shift;
+}
+
+bool live_open_recording(struct live *live, struct error *error);
+void live_record_frames(struct live *live, const struct frame *frames, const int64_t *mended,
+                        size_t count);
+void live_record_event(struct live *live, struct event event);
+void live_tend_recording(struct live *live);
+
 bool live_open_gate(struct live *live, const struct profile *profile, struct error *error);
+/* Whether the gate is to hear this source's frames. */
+bool live_informs_gate(const struct live *live, const struct live_source *source);
 void live_tend_gate(struct live *live);

@@ -1,14 +1,13 @@
 #include "session/log_index.h"
 
 #include <errno.h>
-#include <pthread.h>
 #include <string.h>
 #include <unistd.h>
 
 #include "base/file.h"
+#include "session/thread.h"
 
-/* Work between checkpoints, in frames; a seek redoes at most this much. A tick counts as several.
- */
+/* A seek redoes at most the work between two checkpoints. A frame counts 1. */
 enum { CHECKPOINT_WORK = 30000, TICK_WORK = 12, BATCH = 512, MOST_EVENTS = 100000 };
 
 struct log_index {
@@ -33,7 +32,9 @@ static void keep_event(void *context, const struct event *event)
 {
     struct log_index *index = context;
     pthread_mutex_lock(&index->lock);
-    if (index->status.event_count < MOST_EVENTS)
+    /* Chatter must not crowd out what an operator jumps to. */
+    bool is_sought = event->kind == EVENT_TRIP || event->kind == EVENT_MARK;
+    if (index->status.event_count < (is_sought ? 2U : 1U) * (size_t)MOST_EVENTS)
         *APPEND(index->events, index->status.event_count) = *event;
     pthread_mutex_unlock(&index->lock);
 }
@@ -64,6 +65,7 @@ static void publish(struct log_index *index, bool done, int failure)
     index->status.progress = log_progress(index->reader);
     index->status.origin = state->started ? state->origin : NEVER;
     index->status.end = state->now;
+    index->status.is_untimed = state->untimed;
     if (failure)
         error_set(&index->status.failure,
                   "the rest of the log does not fit in the temporary folder: %s; set TMPDIR",
@@ -87,8 +89,11 @@ static void *run(void *context)
     struct frame frames[BATCH];
     int64_t work = 0, due = GREATER(CHECKPOINT_WORK, (int64_t)car->size / 16);
     bool fits = true;
+    pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, NULL);
     for (size_t count; fits && (count = read_batch(index, frames));) {
         int64_t before = car->state->now;
+        if (!log_has_times(index->reader))
+            car_distrust_times(car);
         fits = tape_append(index->tape, frames, count);
         for (size_t i = 0; fits && i < count; i++) {
             event_list_deliver(index->session_events, &index->next_event, car, frames[i].time);
@@ -124,8 +129,7 @@ struct log_index *log_index_start(struct log_reader *reader, const struct profil
         index->checkpoint_file >= 0 && index->tape &&
         (take_checkpoint(index) ||
          FAIL(error, "the temporary folder is full; set TMPDIR to one with room")) &&
-        (pthread_create(&index->thread, NULL, run, index) == 0 ||
-         FAIL(error, "cannot start a thread; close other programs"));
+        thread_start(&index->thread, run, index, error);
     if (index->has_thread)
         return index;
     log_index_free(index);

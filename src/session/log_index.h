@@ -8,6 +8,7 @@
 
 struct index_status {
     bool done;
+    bool is_untimed; /* the log has no timestamps */
     double progress; /* from 0 to 1; negative when the size is not known */
     int64_t origin;  /* of the first data frame, on the log's clock; NEVER until there is one */
     int64_t end;     /* so far, since the origin */

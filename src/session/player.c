@@ -60,6 +60,8 @@ static void catch_up(struct player *player)
         return;
     int64_t time = LESSER(player->wanted, status->end), on_log_clock = status->origin + time;
     rewind_for(player, time);
+    if (status->is_untimed)
+        car_distrust_times(car);
     while (peek_frame(player) && player->next_frame.time <= on_log_clock) {
         event_list_deliver(&player->events, &player->next_event, car, player->next_frame.time);
         scene_feed(&player->scene, &player->next_frame);

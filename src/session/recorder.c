@@ -1,10 +1,8 @@
 #include "session/recorder.h"
 
+#include <dirent.h>
 #include <errno.h>
-#include <fcntl.h>
-#include <glob.h>
 #include <inttypes.h>
-#include <pthread.h>
 #include <signal.h>
 #include <stdio.h>
 #include <string.h>
@@ -19,11 +17,11 @@
 #include "session/archive.h"
 #include "session/events_csv.h"
 #include "session/folder.h"
+#include "session/syncer.h"
 
 /* Two minutes of a busy bus: time to delete something. */
 #define FRAME_RESERVE (16 * MEBIBYTE)
 #define EVENT_RESERVE MEBIBYTE
-#define SYNC_PERIOD_NANOSECONDS 400000000
 #define YEAR_2000 (INT64_C(946684800) * SECOND)
 
 struct recorder {
@@ -33,55 +31,8 @@ struct recorder {
     int64_t origin;
     struct appender frames, events;
     struct recorder_status status;
-    /* Waiting for the disk has a thread of its own, so that it never holds up the reading. */
-    pthread_t syncer;
-    pthread_mutex_t lock;
-    pthread_cond_t closing;
-    bool is_closing;
+    struct syncer syncer;
 };
-
-static void sync_folder(const char *folder)
-{
-    int descriptor = open(folder, O_RDONLY | O_CLOEXEC);
-    if (descriptor >= 0) {
-        fsync(descriptor);
-        close(descriptor);
-    }
-}
-
-static void *keep_syncing(void *context)
-{
-    struct recorder *recorder = context;
-    char *parent = path_folder(recorder->folder);
-    sync_folder(recorder->folder);
-    sync_folder(parent);
-    free(parent);
-    for (bool last = false; !last;) {
-        struct timespec until;
-        clock_gettime(CLOCK_MONOTONIC, &until);
-        until.tv_sec += (until.tv_nsec + SYNC_PERIOD_NANOSECONDS) / 1000000000;
-        until.tv_nsec = (until.tv_nsec + SYNC_PERIOD_NANOSECONDS) % 1000000000;
-        pthread_mutex_lock(&recorder->lock);
-        if (!recorder->is_closing)
-            pthread_cond_timedwait(&recorder->closing, &recorder->lock, &until);
-        last = recorder->is_closing;
-        pthread_mutex_unlock(&recorder->lock);
-        appender_sync(&recorder->frames);
-        appender_sync(&recorder->events);
-    }
-    return NULL;
-}
-
-static bool start_syncing(struct recorder *recorder, struct error *error)
-{
-    pthread_condattr_t attributes;
-    pthread_condattr_init(&attributes);
-    pthread_condattr_setclock(&attributes, CLOCK_MONOTONIC);
-    pthread_cond_init(&recorder->closing, &attributes);
-    pthread_mutex_init(&recorder->lock, NULL);
-    return pthread_create(&recorder->syncer, NULL, keep_syncing, recorder) == 0 ||
-           FAIL(error, "cannot start a thread to record with; close other programs");
-}
 
 static void set_text(cJSON *object, const char *key, const char *text)
 {
@@ -124,17 +75,34 @@ static bool fill_folder(struct recorder *recorder, const struct profile *profile
            session_write_json(folder, SESSION_MANIFEST, recorder->manifest, error);
 }
 
-static void remove_staging(const char *folder)
+static void remove_if_ours(const struct appender *appender, const char *folder, const char *name)
 {
-    char *everything = path_join(folder, "*");
-    glob_t found = {0};
-    if (!strpbrk(folder, "*?[\\"))
-        glob(everything, 0, NULL, &found);
-    for (size_t i = 0; i < found.gl_pathc; i++)
-        unlink(found.gl_pathv[i]);
-    rmdir(folder);
-    globfree(&found);
-    free(everything);
+    char *path = path_join(folder, name);
+    if (appender->buffer)
+        unlink(path);
+    free(path);
+}
+
+/* A start that failed must not leave what the next one would take for a session. */
+static bool fill_existing_folder(struct recorder *recorder, const struct profile *profile,
+                                 struct error *error)
+{
+    if (fill_folder(recorder, profile, recorder->folder, error))
+        return true;
+    remove_if_ours(&recorder->frames, recorder->folder, SESSION_FRAMES);
+    remove_if_ours(&recorder->events, recorder->folder, SESSION_EVENTS);
+    return false;
+}
+
+static void remove_staging(const char *path)
+{
+    DIR *folder = opendir(path);
+    if (!folder)
+        return;
+    for (const struct dirent *entry; (entry = readdir(folder));)
+        unlinkat(dirfd(folder), entry->d_name, 0);
+    closedir(folder);
+    rmdir(path);
 }
 
 /* A new folder takes its name only once it is a whole session. */
@@ -147,7 +115,7 @@ static bool create_session(struct recorder *recorder, const struct profile *prof
                     "%s holds a session already, which is never overwritten; name a new folder",
                     folder);
     if (path_is_folder(folder))
-        return fill_folder(recorder, profile, folder, error);
+        return fill_existing_folder(recorder, profile, error);
     if (path_exists(folder))
         return FAIL(error, "%s is a file; a session needs a new folder", folder);
     char *staging = text_printf("%s.%ld.new", folder, (long)getpid());
@@ -187,7 +155,10 @@ struct recorder *recorder_open(const char *folder, const struct profile *profile
                           cJSON_CreateStringArray(sources, (int)source_count));
     set_text(recorder->manifest, "written_by", PACKAGE_STRING);
     signal(SIGXFSZ, SIG_IGN);
-    if (create_session(recorder, profile, error) && start_syncing(recorder, error))
+    recorder->syncer.folder = recorder->folder;
+    recorder->syncer.files[0] = &recorder->frames;
+    recorder->syncer.files[1] = &recorder->events;
+    if (create_session(recorder, profile, error) && syncer_start(&recorder->syncer, error))
         return recorder;
     release(recorder);
     return NULL;
@@ -198,6 +169,7 @@ static void write_manifest(struct recorder *recorder)
     struct error ignored;
     recorder->manifest_is_due =
         !session_write_json(recorder->folder, SESSION_MANIFEST, recorder->manifest, &ignored);
+    recorder->syncer.folder_changed = true;
 }
 
 static void set_origin(struct recorder *recorder, int64_t origin)
@@ -242,6 +214,10 @@ static void note_problem(struct recorder *recorder)
         if (failures[i])
             text_copy(recorder->status.problem, sizeof recorder->status.problem,
                       failures[i] == ENOSPC ? "the disk is full" : strerror(failures[i]));
+    recorder->status.is_deleted = recorder->frames.is_deleted;
+    if (recorder->status.is_deleted)
+        text_copy(recorder->status.problem, sizeof recorder->status.problem,
+                  SESSION_FRAMES " has been deleted or replaced");
 }
 
 void recorder_flush(struct recorder *recorder)
@@ -265,15 +241,13 @@ const struct recorder_status *recorder_status(const struct recorder *recorder)
 bool recorder_close(struct recorder *recorder, struct error *error)
 {
     recorder_flush(recorder);
-    pthread_mutex_lock(&recorder->lock);
-    recorder->is_closing = true;
-    pthread_cond_signal(&recorder->closing);
-    pthread_mutex_unlock(&recorder->lock);
-    pthread_join(recorder->syncer, NULL);
+    syncer_stop(&recorder->syncer);
     note_problem(recorder);
     const struct recorder_status *status = &recorder->status;
     bool whole = !*status->problem && !status->lost;
-    if (*status->problem)
+    if (status->is_deleted)
+        error_set(error, "%s: %s while it was being recorded", recorder->folder, status->problem);
+    else if (*status->problem)
         error_set(error, "%s lacks its end: %s. What was written opens as it is", recorder->folder,
                   status->problem);
     else if (status->lost)

@@ -8,6 +8,7 @@ struct recorder_status {
     uint64_t frames;
     uint64_t lost;    /* frames for which neither the disk nor the reserve had room */
     char problem[96]; /* why writing fails just now; empty when well */
+    bool is_deleted;  /* the one problem that does not pass */
 };
 
 struct recorder;

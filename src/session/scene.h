@@ -22,6 +22,10 @@ static inline void scene_free(struct scene *scene)
 
 static inline void scene_feed(struct scene *scene, const struct frame *frame)
 {
-    car_feed(scene->car, frame);
+    /* Error frames tell the time too, and on a broken bus nothing else does. */
+    if (frame_has_data(frame))
+        car_feed(scene->car, frame);
+    else
+        car_advance(scene->car, frame->time);
     traffic_note(scene->traffic, frame, scene->car->state->now);
 }

@@ -1,0 +1,290 @@
+/* A live run on an injected clock, fed through standard input and UDP on loopback. */
+#include <arpa/inet.h>
+#include <stdio.h>
+#include <unistd.h>
+
+#include "session/live.h"
+#include "shipped_car.h"
+
+#define STEP (20 * MILLISECOND)
+#define WALL (1700000000 * SECOND)
+
+static struct {
+    struct profile *profile;
+    struct live *live;
+    struct live_view view;
+    struct instant now;
+    int socket, pipe[2];
+    struct sockaddr_in address;
+    char udp[24], events[4096];
+    uint8_t sequence;
+} rig;
+
+static void keep_event(const struct event *event)
+{
+    text_append(rig.events, sizeof rig.events, "%s\n", event->text);
+}
+
+static void find_free_port(void)
+{
+    rig.address = (struct sockaddr_in){.sin_family = AF_INET, .sin_addr = {htonl(INADDR_LOOPBACK)}};
+    struct sockaddr *address = (struct sockaddr *)&rig.address;
+    int probe = socket(AF_INET, SOCK_DGRAM, 0);
+    if (probe < 0 || bind(probe, address, sizeof rig.address) != 0)
+        abort();
+    getsockname(probe, address, &(socklen_t){sizeof rig.address});
+    close(probe);
+    text_format(rig.udp, sizeof rig.udp, "udp:%d", ntohs(rig.address.sin_port));
+}
+
+/* "udp" stands for a free port. */
+static void open_sources(const char *first, const char *second)
+{
+    static const char *sources[2];
+    struct error error;
+    memset(&rig, 0, sizeof rig);
+    find_free_port();
+    sources[0] = strcmp(first, "udp") == 0 ? rig.udp : first;
+    sources[1] = second;
+    rig.socket = socket(AF_INET, SOCK_DGRAM, 0);
+    if (pipe(rig.pipe) != 0 || dup2(rig.pipe[0], STDIN_FILENO) < 0)
+        abort();
+    rig.profile = open_fs400("{}");
+    rig.now = (struct instant){.steady = 50 * SECOND, .wall = WALL};
+    struct live_options options = {.sources = sources,
+                                   .source_count = second ? 2 : 1,
+                                   .links = {.may_send = true, .interactive = true},
+                                   .operator_name = "Kim",
+                                   .report = keep_event};
+    rig.live = insist(live_open(rig.profile, &options, rig.now, &error), &error);
+    rig.view.scene = scene_create(rig.profile);
+}
+
+static int close_sources(void **state)
+{
+    (void)state;
+    live_close(rig.live, rig.now, &(struct error){0});
+    scene_free(&rig.view.scene);
+    profile_free(rig.profile);
+    return close(rig.socket) | close(rig.pipe[0]) | close(rig.pipe[1]);
+}
+
+static uint32_t id_of(const char *signal)
+{
+    const struct dbc *dbc = rig.profile->dbc;
+    return dbc->messages[dbc->signals[signal_index(dbc, signal)].message].id;
+}
+
+static void send_udp(const char *signal)
+{
+    uint32_t id = id_of(signal);
+    uint8_t packet[18] = {2, 0, rig.sequence++, 0, 1, 0, 0, id >> 8, id & 0xFF, 8};
+    assert_int_equal(sendto(rig.socket, packet, sizeof packet, 0, (struct sockaddr *)&rig.address,
+                            sizeof rig.address),
+                     sizeof packet);
+}
+
+static void send_piped(const char *signal, int64_t time)
+{
+    dprintf(rig.pipe[1], "(%.6f) can0 %03X#0000000000000000\n", to_seconds(time), id_of(signal));
+}
+
+static void pump_after(int64_t wait)
+{
+    rig.now.steady += wait;
+    rig.now.wall += wait;
+    live_pump(rig.live, rig.now);
+    live_look(rig.live, rig.now, &rig.view);
+}
+
+static bool is_fresh(const char *signal)
+{
+    const struct car *car = rig.view.scene.car;
+    return store_expiry(&car->store, signal_index(rig.profile->dbc, signal)) >= car->state->now;
+}
+
+/* The source's clock runs at `rate` of the true one, from `*time`. */
+static void pipe_for(double seconds, int64_t *time, double rate)
+{
+    for (int64_t left = from_seconds(seconds); left > 0; left -= STEP) {
+        *time += (int64_t)((double)STEP * rate);
+        send_piped("BusVoltage", *time);
+        pump_after(STEP);
+    }
+}
+
+static void idle_for(double seconds)
+{
+    for (int64_t left = from_seconds(seconds); left > 0; left -= STEP)
+        pump_after(STEP);
+}
+
+static void udp_for(double seconds)
+{
+    for (int64_t left = from_seconds(seconds); left > 0; left -= STEP) {
+        send_udp("BusVoltage");
+        pump_after(STEP);
+    }
+}
+
+static const char *outcome_of(const char *name)
+{
+    live_confirm(rig.live, rig.now, command_find(live_commands(rig.live), name, &(struct error){0}),
+                 0, NULL);
+    idle_for(0.2);
+    return rig.view.status.command.text;
+}
+
+TEST(silence_makes_values_stale)
+{
+    int64_t time = 0;
+    open_sources("-", NULL);
+    pipe_for(2, &time, 1);
+    assert_int_equal(rig.view.scene.car->state->tractive.state, TS_OFF);
+    idle_for(1.2);
+    assert_int_equal(rig.view.scene.car->state->tractive.state, TS_UNKNOWN);
+}
+
+TEST(a_backlog_that_builds_up_slowly_is_never_fresh)
+{
+    int64_t time = 0;
+    open_sources("-", NULL);
+    pipe_for(30, &time, 0.9);
+    assert_false(is_fresh("BusVoltage"));
+    pipe_for(20, &time, 1);
+    assert_false(is_fresh("BusVoltage"));
+    assert_near(to_seconds(rig.view.status.lag), 3, 0.1);
+    pipe_for(3, &time, 2);
+    assert_true(is_fresh("BusVoltage"));
+}
+
+TEST(a_backlog_that_drains_slowly_is_stale_until_it_has)
+{
+    int64_t time = 0;
+    open_sources("-", NULL);
+    pipe_for(2, &time, 1);
+    idle_for(5);
+    pipe_for(30, &time, 1.1);
+    assert_false(is_fresh("BusVoltage"));
+    pipe_for(20, &time, 1.1);
+    assert_true(is_fresh("BusVoltage"));
+}
+
+TEST(a_clock_that_stood_still_is_forgiven)
+{
+    int64_t time = 0;
+    open_sources("-", NULL);
+    pipe_for(2, &time, 1);
+    idle_for(5);
+    pipe_for(1, &time, 1);
+    assert_false(is_fresh("BusVoltage"));
+    pipe_for(1.5, &time, 1);
+    assert_true(is_fresh("BusVoltage"));
+    assert_contains(rig.events, "a steady 5.0 s behind");
+}
+
+TEST(a_clock_set_back_a_little_is_forgiven)
+{
+    int64_t time = 0;
+    open_sources("-", NULL);
+    pipe_for(2, &time, 1);
+    time -= 900 * MILLISECOND;
+    pipe_for(3, &time, 1);
+    assert_near(to_seconds(rig.view.status.lag), 0, 0.03);
+}
+
+TEST(a_restart_after_a_silence_keeps_the_gap)
+{
+    int64_t time = 100 * SECOND;
+    open_sources("-", NULL);
+    pipe_for(2, &time, 1);
+    idle_for(5);
+    send_piped("Speed", 0);
+    pump_after(0);
+    assert_true(is_fresh("Speed"));
+    assert_false(is_fresh("BusVoltage"));
+    assert_near(to_seconds(rig.view.scene.car->state->now), 7, 0.05);
+}
+
+TEST(frames_that_waited_out_a_pause_are_stale)
+{
+    open_sources("udp", NULL);
+    udp_for(2);
+    send_udp("BusVoltage");
+    pump_after(60 * SECOND);
+    assert_int_equal(rig.view.scene.traffic->frames, 101);
+    assert_false(is_fresh("BusVoltage"));
+    udp_for(0.02);
+    assert_true(is_fresh("BusVoltage"));
+}
+
+TEST(setting_the_laptops_clock_leaves_no_jump)
+{
+    open_sources("udp", NULL);
+    udp_for(2);
+    rig.now.wall += 3600 * SECOND;
+    udp_for(2);
+    rig.now.wall -= 7200 * SECOND;
+    udp_for(2);
+    assert_near(to_seconds(rig.view.scene.car->state->now), 6, 0.05);
+    assert_int_equal(rig.view.scene.car->state->tractive.state, TS_OFF);
+    assert_contains(rig.events, "set by +3600.0 s");
+}
+
+TEST(a_late_source_beside_a_timely_one_is_not_shown)
+{
+    int64_t time = 0;
+    open_sources("udp", "-");
+    for (int i = 0; i < 500; i++) {
+        send_udp("BusVoltage");
+        time += i < 100 ? STEP : STEP / 2;
+        send_piped("Speed", time);
+        pump_after(STEP);
+        assert_true(i > 100 || is_fresh("Speed"));
+    }
+    assert_true(is_fresh("BusVoltage"));
+    assert_false(is_fresh("Speed"));
+    assert_near(to_seconds(rig.view.scene.car->state->now), 10, 0.05);
+    assert_contains(rig.events, "behind the other sources");
+}
+
+TEST(pipes_and_network_sources_never_send)
+{
+    open_sources("udp", "-");
+    udp_for(2);
+    const char *outcome = outcome_of("ping");
+    assert_contains(outcome, "pipes and network sources never do");
+}
+
+TEST(nothing_is_sent_just_after_a_pause)
+{
+    open_sources("sim:fs400", NULL);
+    live_operate(rig.live, rig.now, "stop");
+    idle_for(2);
+    rig.now.steady += SECOND;
+    rig.now.wall += SECOND;
+    const char *outcome = outcome_of("ping");
+    assert_contains(outcome, "reading has been held up");
+    idle_for(1.2);
+    outcome = outcome_of("ping");
+    assert_contains(outcome, "acknowledged");
+}
+
+int main(void)
+{
+#define WITH_RIG(test) cmocka_unit_test_teardown(test, close_sources)
+    const struct CMUnitTest tests[] = {
+        WITH_RIG(silence_makes_values_stale),
+        WITH_RIG(a_backlog_that_builds_up_slowly_is_never_fresh),
+        WITH_RIG(a_backlog_that_drains_slowly_is_stale_until_it_has),
+        WITH_RIG(a_clock_that_stood_still_is_forgiven),
+        WITH_RIG(a_clock_set_back_a_little_is_forgiven),
+        WITH_RIG(a_restart_after_a_silence_keeps_the_gap),
+        WITH_RIG(frames_that_waited_out_a_pause_are_stale),
+        WITH_RIG(setting_the_laptops_clock_leaves_no_jump),
+        WITH_RIG(a_late_source_beside_a_timely_one_is_not_shown),
+        WITH_RIG(pipes_and_network_sources_never_send),
+        WITH_RIG(nothing_is_sent_just_after_a_pause),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
