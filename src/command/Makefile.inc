@@ -4,3 +4,5 @@ libpitwall_a_SOURCES += \
 
 UNIT_TESTS += tests/unit/test_gate
 tests_unit_test_gate_SOURCES = tests/unit/test_gate.c tests/unit/gate_rig.h tests/unit/shipped_car.h
+E2E_TESTS += tests/e2e/test_send.py
+EXTRA_DIST += docs/commands.md

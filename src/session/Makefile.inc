@@ -11,4 +11,5 @@ libpitwall_a_SOURCES += \
 UNIT_TESTS += tests/unit/test_live tests/unit/test_player
 tests_unit_test_live_SOURCES = tests/unit/test_live.c tests/unit/shipped_car.h
 tests_unit_test_player_SOURCES = tests/unit/test_player.c tests/unit/shipped_car.h
-EXTRA_DIST += docs/sessions.md
+E2E_TESTS += tests/e2e/test_recording.py tests/e2e/test_sessions.py
+EXTRA_DIST += docs/sessions.md logs tests/e2e/sessions.py tests/session
