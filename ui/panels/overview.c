@@ -14,8 +14,10 @@ static void draw_cells_and_curves(struct console *console, struct area area)
 
 static void draw_lower_half(struct console *console, struct area area)
 {
+    /* A row for each fault where that leaves room for the rest; else they share rows. */
+    int row_each = (int)console->car->profile->fault_count + 2;
     int latch_height =
-        CLAMP((int)console->car->profile->fault_count + 2, 4, GREATER(area.height * 11 / 20, 5));
+        row_each <= area.height * 11 / 20 ? GREATER(row_each, 3) : GREATER(area.height / 3, 5);
     struct area left = take_left(&area, CAR_WIDTH);
     panel_tsal.draw_summary(console, take_top(&left, 3));
     panel_car.draw_summary(console, left);
