@@ -141,8 +141,8 @@ static double try_out(const struct draft *draft, const struct sample *sample,
     return merit * (double)(inference->matched + classic + inference->known);
 }
 
-bool infer_from_sample(const struct sample *sample, const struct log_options *options,
-                       struct inference *inference)
+static bool find_best(const struct sample *sample, const struct log_options *options,
+                      struct inference *inference)
 {
     struct token_table *table = allocate(1, sizeof *table);
     double best_score = 0;
@@ -167,6 +167,20 @@ bool infer_from_sample(const struct sample *sample, const struct log_options *op
     }
     free(table);
     return best_score > 0;
+}
+
+bool infer_from_sample(const struct sample *sample, const struct log_options *options,
+                       struct inference *inference)
+{
+    if (!find_best(sample, options, inference))
+        return false;
+    /* With another car's DBC, some column of data will hit a few of its IDs by chance. */
+    struct inference unaided;
+    if (options->knows_id && inference->known * 2 < inference->matched &&
+        find_best(sample, &(struct log_options){0}, &unaided) &&
+        strcmp(unaided.pattern, inference->pattern) != 0)
+        *inference = unaided;
+    return true;
 }
 
 bool log_infer_pattern(const char *path, const struct log_options *options,
