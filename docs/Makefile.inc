@@ -17,3 +17,6 @@ pitwall.1: pitwall$(EXEEXT)
 
 EXTRA_DIST += docs/man/markdown.awk
 CLEANFILES += pitwall.1 pitwall.5
+
+E2E_TESTS += tests/e2e/test_readme.py
+EXTRA_DIST += docs/tools/screenshot.py

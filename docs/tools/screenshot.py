@@ -1,7 +1,7 @@
 #!/usr/bin/python3
 """Runs the real console in tmux, presses keys, and saves what it shows as pictures.
 
-    docs/tools/screenshot.py --steps '9 i 0.9 >docs/console.png' -- ./pitwall demo
+    docs/tools/screenshot.py --size 120x35 --steps '7.2 i 3.4 >docs/console.png' -- ./pitwall demo
 
 A step is seconds to wait, keys as tmux names them (with a leading = if they are digits), or >FILE.
 Needs tmux, python3-pyte, python3-pil and fonts-dejavu-core.

@@ -39,7 +39,7 @@ static void draw(struct console *console, struct area area)
     panel_loop.draw_summary(console,
                             take_top(&area, 1 + loop_chain_height(console->car, area.width - 2)));
     struct area lower =
-        take_bottom(&area, is_tall ? area.height / 2 : CLAMP(area.height - 8, 3, 5));
+        take_bottom(&area, is_tall ? area.height * 12 / 25 : CLAMP(area.height - 8, 3, 5));
     draw_cells_and_curves(console, area);
     if (is_tall) {
         draw_lower_half(console, lower);
