@@ -8,6 +8,9 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import dbc_loading
+import kills
+import live
+import replay
 import scaling
 import speed
 from measure import Figure, Failure
@@ -18,6 +21,9 @@ GROUPS: dict[str, Callable[[Workload], Iterator[Figure]]] = {
     "speed": speed.figures,
     "scaling": scaling.figures,
     "dbc": dbc_loading.figures,
+    "replay": replay.figures,
+    "live": live.figures,
+    "kills": kills.figures,
 }
 
 
