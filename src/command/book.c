@@ -164,7 +164,7 @@ static void bind_range(struct binder *binder, const struct key *entry, struct co
     struct key range = key_member(entry, "range");
     if (!range.json && (!command->takes_value || command->code == PITWALL_DERATE))
         return;
-    if (!cJSON_IsArray(range.json) || cJSON_GetArraySize(range.json) != 2) {
+    if (!range.json || !cJSON_IsArray(range.json) || cJSON_GetArraySize(range.json) != 2) {
         bind_fail(binder, &range, "a command with " VALUE_SLOT " needs [lowest, highest]");
         return;
     }

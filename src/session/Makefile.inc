@@ -8,7 +8,8 @@ libpitwall_a_SOURCES += \
 	src/session/recorder.c src/session/recorder.h src/session/scene.h src/session/syncer.c \
 	src/session/syncer.h src/session/tape.c src/session/tape.h src/session/thread.h
 
-UNIT_TESTS += tests/unit/test_live tests/unit/test_player
+UNIT_TESTS += tests/unit/test_appender tests/unit/test_live tests/unit/test_player
+tests_unit_test_appender_SOURCES = tests/unit/test_appender.c
 tests_unit_test_live_SOURCES = tests/unit/test_live.c tests/unit/shipped_car.h
 tests_unit_test_player_SOURCES = tests/unit/test_player.c tests/unit/shipped_car.h
 E2E_TESTS += tests/e2e/test_recording.py tests/e2e/test_sessions.py

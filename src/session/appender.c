@@ -8,7 +8,8 @@
 
 #include "base/memory.h"
 
-enum { WRITE_BYTES = 256 * 1024 };
+/* Seconds of a full bus. Input that outruns the disk for longer has to wait for it. */
+enum { MOST_BYTES_AHEAD = 1024 * 1024 };
 
 bool appender_create(struct appender *appender, const char *path, const char *header, size_t size)
 {
@@ -17,9 +18,9 @@ bool appender_create(struct appender *appender, const char *path, const char *he
         return false;
     appender->buffer = allocate(size, 1);
     appender->size = size;
-    appender->end = strlen(header);
-    memcpy(appender->buffer, header, appender->end);
-    return appender_flush(appender);
+    pthread_mutex_init(&appender->adding, NULL);
+    pthread_mutex_init(&appender->writing, NULL);
+    return appender_add(appender, header, strlen(header)) && appender_flush(appender);
 }
 
 void appender_close(struct appender *appender)
@@ -30,31 +31,64 @@ void appender_close(struct appender *appender)
     appender->buffer = NULL;
 }
 
-char *appender_room(struct appender *appender, size_t length)
+bool appender_add(struct appender *appender, const char *bytes, size_t length)
 {
-    if (appender->end >= WRITE_BYTES && !appender->failure)
+    pthread_mutex_lock(&appender->adding);
+    bool fits = appender->size - appender->end >= length;
+    if (fits) {
+        memcpy(appender->buffer + appender->end, bytes, length);
+        appender->end += length;
+    }
+    bool is_far_ahead = appender->end >= MOST_BYTES_AHEAD;
+    pthread_mutex_unlock(&appender->adding);
+    if (is_far_ahead && !appender->failure)
         appender_flush(appender);
-    return appender->size - appender->end >= length ? appender->buffer + appender->end : NULL;
+    return fits;
+}
+
+static size_t end_of(struct appender *appender)
+{
+    pthread_mutex_lock(&appender->adding);
+    size_t end = appender->end;
+    pthread_mutex_unlock(&appender->adding);
+    return end;
+}
+
+bool appender_holds_data(struct appender *appender)
+{
+    return end_of(appender) > 0;
 }
 
 /* A write that stops inside a line goes on from that very byte, so lines stay whole. */
-bool appender_flush(struct appender *appender)
+static int write_up_to(struct appender *appender, size_t end)
 {
-    while (appender->start < appender->end) {
-        ssize_t written = write(appender->descriptor, appender->buffer + appender->start,
-                                appender->end - appender->start);
+    while (appender->start < end) {
+        ssize_t written =
+            write(appender->descriptor, appender->buffer + appender->start, end - appender->start);
         if (written < 0 && errno == EINTR)
             continue;
-        if (written <= 0) {
-            appender->failure = written < 0 ? errno : ENOSPC;
-            return false;
-        }
+        if (written <= 0)
+            return written < 0 ? errno : ENOSPC;
         appender->start += (size_t)written;
         appender->unsynced = true;
     }
-    appender->start = appender->end = 0;
-    appender->failure = 0;
-    return true;
+    return 0;
+}
+
+bool appender_flush(struct appender *appender)
+{
+    pthread_mutex_lock(&appender->writing);
+    int failure = write_up_to(appender, end_of(appender));
+    if (!failure) {
+        pthread_mutex_lock(&appender->adding);
+        appender->end -= appender->start;
+        memmove(appender->buffer, appender->buffer + appender->start, appender->end);
+        appender->start = 0;
+        pthread_mutex_unlock(&appender->adding);
+    }
+    appender->failure = failure;
+    pthread_mutex_unlock(&appender->writing);
+    return !failure;
 }
 
 void appender_sync(struct appender *appender)

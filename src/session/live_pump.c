@@ -117,7 +117,7 @@ void live_wait(struct live *live)
 {
     struct pollfd inputs[MAX_SOURCES + 1] = {{.fd = live->nudge[0], .events = POLLIN}};
     live_enter(live, clock_now());
-    const struct recorder *recorder = live->recording.recorder;
+    struct recorder *recorder = live->recording.recorder;
     bool is_behind = live->turn.is_behind;
     bool has_duty = gate_is_busy(&live->gate) || (recorder && recorder_holds_data(recorder));
     int64_t patience = is_behind ? 0 : has_duty ? FLUSH_PERIOD : LONGEST_WAIT;

@@ -75,7 +75,7 @@ void live_tend_recording(struct live *live)
     struct error ignored;
     if (recording->recorder && waited >= FLUSH_PERIOD) {
         recording->tended = live->now.steady;
-        recorder_flush(recording->recorder);
+        recorder_tend(recording->recorder);
         report_changes(live);
     } else if (!recording->recorder && live->options.folder && waited >= RETRY_PERIOD &&
                open_recorder(live, &ignored)) {

@@ -24,6 +24,8 @@
 #define EVENT_RESERVE MEBIBYTE
 #define YEAR_2000 (INT64_C(946684800) * SECOND)
 
+enum { LINES_AT_ONCE = 64 };
+
 struct recorder {
     char *folder;
     cJSON *manifest;
@@ -189,20 +191,22 @@ void recorder_add_frames(struct recorder *recorder, const struct frame *frames, 
 {
     if (count && !recorder->has_origin)
         set_origin(recorder, frames->time);
-    for (size_t i = 0; i < count; i++) {
-        char *room = appender_room(&recorder->frames, FRAMES_CSV_LINE_SIZE);
-        if (room)
-            recorder->frames.end += frames_csv_format(&frames[i], recorder->origin, room);
-        recorder->status.frames += room != NULL;
-        recorder->status.lost += !room;
+    char lines[LINES_AT_ONCE * FRAMES_CSV_LINE_SIZE];
+    for (size_t done = 0; done < count; done += LINES_AT_ONCE) {
+        size_t taken = LESSER(count - done, LINES_AT_ONCE), length = 0;
+        for (size_t i = done; i < done + taken; i++)
+            length += frames_csv_format(&frames[i], recorder->origin, lines + length);
+        if (appender_add(&recorder->frames, lines, length))
+            recorder->status.frames += taken;
+        else
+            recorder->status.lost += taken;
     }
 }
 
 void recorder_add_event(struct recorder *recorder, const struct event *event)
 {
-    char *room = appender_room(&recorder->events, EVENTS_CSV_LINE_SIZE);
-    if (room)
-        recorder->events.end += events_csv_format(event, room);
+    char line[EVENTS_CSV_LINE_SIZE];
+    appender_add(&recorder->events, line, events_csv_format(event, line));
 }
 
 static void note_problem(struct recorder *recorder)
@@ -220,17 +224,25 @@ static void note_problem(struct recorder *recorder)
                   SESSION_FRAMES " has been deleted or replaced");
 }
 
-void recorder_flush(struct recorder *recorder)
+void recorder_tend(struct recorder *recorder)
 {
-    bool written = appender_flush(&recorder->frames);
-    if (appender_flush(&recorder->events) && written && recorder->manifest_is_due)
-        write_manifest(recorder);
     note_problem(recorder);
+    if (recorder->manifest_is_due && !*recorder->status.problem)
+        write_manifest(recorder);
+    if (recorder_holds_data(recorder))
+        syncer_request_write(&recorder->syncer);
 }
 
-bool recorder_holds_data(const struct recorder *recorder)
+void recorder_flush(struct recorder *recorder)
 {
-    return recorder->frames.end || recorder->events.end;
+    appender_flush(&recorder->frames);
+    appender_flush(&recorder->events);
+    recorder_tend(recorder);
+}
+
+bool recorder_holds_data(struct recorder *recorder)
+{
+    return appender_holds_data(&recorder->frames) || appender_holds_data(&recorder->events);
 }
 
 const struct recorder_status *recorder_status(const struct recorder *recorder)

@@ -28,8 +28,10 @@ bool recorder_close(struct recorder *recorder, struct error *error);
 void recorder_add_frames(struct recorder *recorder, const struct frame *frames, size_t count);
 void recorder_add_event(struct recorder *recorder, const struct event *event);
 
-/* Hands everything to the operating system. It reaches the disk within a second. */
+/* Has everything handed to the operating system in the background, and updates the status. */
+void recorder_tend(struct recorder *recorder);
+/* The same, at once. Either way it reaches the disk within a second. */
 void recorder_flush(struct recorder *recorder);
-bool recorder_holds_data(const struct recorder *recorder);
+bool recorder_holds_data(struct recorder *recorder);
 
 const struct recorder_status *recorder_status(const struct recorder *recorder);

@@ -64,6 +64,26 @@ static void *keep_syncing(void *context)
     return NULL;
 }
 
+static void *keep_writing(void *context)
+{
+    struct syncer *syncer = context;
+    while (!syncer->is_stopping) {
+        sem_wait(&syncer->write_requests);
+        for (size_t i = 0; i < COUNT_OF(syncer->files); i++)
+            appender_flush(syncer->files[i]);
+    }
+    return NULL;
+}
+
+static void stop_syncing(struct syncer *syncer)
+{
+    pthread_mutex_lock(&syncer->lock);
+    syncer->is_stopping = true;
+    pthread_cond_signal(&syncer->stopping);
+    pthread_mutex_unlock(&syncer->lock);
+    pthread_join(syncer->syncing_thread, NULL);
+}
+
 bool syncer_start(struct syncer *syncer, struct error *error)
 {
     pthread_condattr_t attributes;
@@ -71,15 +91,27 @@ bool syncer_start(struct syncer *syncer, struct error *error)
     pthread_condattr_setclock(&attributes, CLOCK_MONOTONIC);
     pthread_cond_init(&syncer->stopping, &attributes);
     pthread_mutex_init(&syncer->lock, NULL);
+    sem_init(&syncer->write_requests, 0, 0);
     syncer->folder_changed = true;
-    return thread_start(&syncer->thread, keep_syncing, syncer, error);
+    if (!thread_start(&syncer->syncing_thread, keep_syncing, syncer, error))
+        return false;
+    if (thread_start(&syncer->writing_thread, keep_writing, syncer, error))
+        return true;
+    stop_syncing(syncer);
+    return false;
+}
+
+void syncer_request_write(struct syncer *syncer)
+{
+    sem_post(&syncer->write_requests);
 }
 
 void syncer_stop(struct syncer *syncer)
 {
-    pthread_mutex_lock(&syncer->lock);
-    syncer->is_stopping = true;
-    pthread_cond_signal(&syncer->stopping);
-    pthread_mutex_unlock(&syncer->lock);
-    pthread_join(syncer->thread, NULL);
+    stop_syncing(syncer);
+    syncer_request_write(syncer);
+    pthread_join(syncer->writing_thread, NULL);
+    /* The disk may have found room since the last sync. */
+    for (size_t i = 0; i < COUNT_OF(syncer->files); i++)
+        appender_sync(syncer->files[i]);
 }

@@ -1,7 +1,11 @@
-/* Waits for the disk in a thread of its own, so that a slow disk never holds up the reading. */
+/*
+ * Writes and syncs a session's files in the background, so that a slow disk never holds up the
+ * reading. Each job has a thread, since a sync can take seconds.
+ */
 #pragma once
 
 #include <pthread.h>
+#include <semaphore.h>
 
 #include "base/error.h"
 #include "session/appender.h"
@@ -11,12 +15,15 @@ struct syncer {
     const char *folder;
     struct appender *files[2];
     atomic_bool folder_changed; /* raise it after writing any other file there */
-    pthread_t thread;
+    pthread_t writing_thread, syncing_thread;
+    sem_t write_requests;
     pthread_mutex_t lock;
     pthread_cond_t stopping;
-    bool is_stopping;
+    atomic_bool is_stopping;
 };
 
 bool syncer_start(struct syncer *syncer, struct error *error);
+/* Has what the files hold written soon. */
+void syncer_request_write(struct syncer *syncer);
 /* Returns once all that was written is on the disk. */
 void syncer_stop(struct syncer *syncer);

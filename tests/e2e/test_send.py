@@ -1,12 +1,14 @@
 """Commands from send and from the console's dialog, to a simulated car."""
 import json
+import os
 import signal
 import subprocess
+import tty
 
 import harness
 from harness import SOURCE
 from linking import text_of, wait_until
-from sessions import Case
+from sessions import Case, Terminal
 
 RESET = "type c; key Enter; type RESET; key Enter; wait 0.3; key Esc"
 # After the IMD's self-test, and gone before send has listened for long enough to judge.
@@ -136,6 +138,32 @@ class Dialog(Commands):
             "eso-reset by Kim: refused", "eso-reset by Kim: sent", "eso-reset by Kim: acknowledged",
             "derate 50 by Kim: sent", "derate 50 by Kim: acknowledged", "derate 100 by Kim: refused"])
         self.assertEqual([row["data"][:6] for row in self.sent()], ["0x0100", "0x0232"])
+
+    def test_a_custom_command_takes_the_link_to_its_receiver(self):
+        self.write("fan.dbc", 'BO_ 1 Request: 1 Pit\n SG_ Wanted : 0|8@1+ (1,0) [0|0] "" Fan\n'
+                              'BO_ 2 State: 1 Fan\n SG_ Duty : 0|8@1+ (1,0) [0|0] "" Pit\n')
+        self.write("fan.json", json.dumps({"format": 1, "dbc": ["fan.dbc"], "commands": {"custom": [{
+            "name": "fan", "message": "Request", "signals": {"Wanted": 7}, "answer": "Duty == 7",
+            "timeout": 60}]}}))
+        other, fan = adapters = Terminal(), Terminal()
+        for adapter in adapters:
+            tty.setraw(adapter.far)
+            self.addCleanup(adapter.close)
+        _, terminal = self.on_terminal("live", *(f"slcan:{os.ttyname(each.far)}" for each in adapters),
+                                       "--bitrate", 500000, "--car", "fan.json", "--allow-commands",
+                                       "--record", "run")
+
+        def keep_sending_until(is_done):
+            def send():
+                other.type("t003100\r")
+                fan.type("t002107\r" if b"t001107\r" in fan.drain() else "t002100\r")
+                return terminal.drain() and is_done()
+            wait_until(send, "the console")
+
+        keep_sending_until(lambda: text_of(self.folder / "run/frames.csv").count("0x002") > 60)
+        terminal.type("cj\ny")
+        keep_sending_until(lambda: "acknowledged" in self.events())
+        self.assertNotIn(b"t001", other.drain())
 
     def test_a_simulated_car_is_not_armed_beside_another_source(self):
         run = self.pitwall("live", "sim:fs400", "-", "--car", "fs400", "--allow-commands", status=2)

@@ -60,7 +60,8 @@ class Sessions(Case):
     def test_events_cut_at_any_byte(self):
         self.copy(VERSION_1)
         marks = ["60 °C", "wet"]
-        whole = "".join(["time,kind,severity,text\n", *(f'0.1,mark,ok,"{mark}"\n' for mark in marks)]).encode()
+        rows = "".join(f'0.1,mark,note,"{mark}"\n' for mark in marks)
+        whole = f"time,kind,severity,text\n{rows}".encode()
         for length in range(len(whole) + 1):
             self.write("run/events.csv", whole[:length])
             kept = [text for time, text in self.replayed_events("run") if time == "0.10"]
