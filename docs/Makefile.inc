@@ -15,7 +15,7 @@ endif
 pitwall.1: pitwall$(EXEEXT)
 	$(AM_V_GEN)./pitwall --manual >$@.part && mv $@.part $@
 
-EXTRA_DIST += docs/man/markdown.awk
+EXTRA_DIST += docs/man/markdown.awk docs/tools
 CLEANFILES += pitwall.1 pitwall.5
 
 E2E_TESTS += tests/e2e/test_readme.py
