@@ -3,7 +3,6 @@
 #include "car/monitor.h"
 #include "car/statistics.h"
 
-#define RESTING_AMPS 5.0
 #define LEAST_VARIATION 4.0 /* amperes, as a standard deviation */
 #define LEAST_SAMPLES 8
 #define WEAK_RATIO 1.6       /* of the median resistance */

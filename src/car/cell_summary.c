@@ -3,6 +3,8 @@
 
 #include "car/monitor.h"
 
+#define LONGEST_SWEEP (3 * SECOND)
+
 double car_value(const struct car *car, enum role role)
 {
     const struct cells_state *cells = &car->state->cells;
@@ -76,7 +78,11 @@ static void note_imbalance_and_rise(struct car *car)
 {
     struct cells_state *cells = &car->state->cells;
     double spread = cells->volts.highest.value - cells->volts.lowest.value;
-    if (spread > 0 && !(spread <= cells->widest_spread.value))
+    /* Cells of one sweep are read at different loads, so only a pack at rest shows its balance. */
+    if (fabs(car->state->power.amps) >= RESTING_AMPS)
+        cells->rests_from = car->state->now + LONGEST_SWEEP;
+    if (spread > 0 && car->state->now >= cells->rests_from &&
+        !(spread <= cells->widest_spread.value))
         cells->widest_spread = (struct extreme){spread, cells->volts.lowest.cell, car->state->now};
     const struct extreme *hottest = &cells->celsius.highest;
     if (isnan(hottest->value))

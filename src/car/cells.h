@@ -5,6 +5,8 @@
 
 #include "can/pace.h"
 
+#define RESTING_AMPS 5.0
+
 enum reading_state {
     READING_NEVER_SEEN,
     READING_STALE,
@@ -68,7 +70,7 @@ struct cells_state {
     uint32_t weakest, weak_count; /* the cell, from 1 */
     double median_ohms, peak_amps;
     double max_celsius;
-    int64_t summed, ranked;
+    int64_t rests_from, summed, ranked;
     struct reading reported[3]; /* lowest, highest and hottest, from a BMS that sends only those */
 };
 

@@ -16,7 +16,8 @@ static enum severity describe_activity(const struct car *car, char *text)
         return SAY(SEVERITY_NOTE, "Precharging");
     if (!isnan(left))
         return SAY(SEVERITY_NOTE, "Discharging: under 60 V in %.1f s", left);
-    if (discharge && discharge->running && isnan(discharge->first_safe))
+    if (discharge && (discharge->running || discharge->outlasts_log) &&
+        isnan(discharge->first_safe))
         return SAY(SEVERITY_NOTE, "Switching off after %s", discharge->cause);
     if (is_true(&car->channels[ROLE_CHARGER_CONNECTED]))
         return SAY(SEVERITY_GOOD, "On the charging cart; no fault seen");

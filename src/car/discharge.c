@@ -255,8 +255,10 @@ static void tick(struct car *car)
 static void finish(struct car *car)
 {
     struct discharge *discharge = car_last_discharge(car);
-    if (discharge && discharge->running)
+    if (discharge && discharge->running) {
         conclude(car, discharge, false);
+        discharge->outlasts_log = true;
+    }
 }
 
 const struct monitor monitor_discharge = {.step = step, .tick = tick, .finish = finish};

@@ -9,6 +9,7 @@ struct discharge {
     int64_t not_before; /* the cause was last seen absent */
     char cause[96];
     bool running;
+    bool outlasts_log;
     bool unexplained;               /* only the contactors show it so far */
     double start_volts, last_volts; /* the latter at `last_live` */
     /* Seconds from the start, or NAN. The bus fell under 60 V between the last two. */

@@ -69,8 +69,8 @@ static enum severity look_at_discharge(const struct car *car, char *text)
 {
     const struct discharge *discharge = car_last_discharge(car);
     double limit = car_rule(car, CHECK_DISCHARGE_TIME)->limit;
-    if (!discharge || !discharge->running || !isnan(discharge->first_safe) ||
-        discharge->last_live <= limit)
+    if (!discharge || !(discharge->running || discharge->outlasts_log) ||
+        !isnan(discharge->first_safe) || discharge->last_live <= limit)
         return SEVERITY_GOOD;
     return SAY(SEVERITY_ALARM,
                "Bus still %.0f V, %.0f s after %s: check the discharge relay and resistor",

@@ -113,7 +113,7 @@ size_t report_cell_figures(const struct car *car, struct cell_figure figures[CEL
     const struct cell_figure all[CELL_FIGURES] = {
         {"Lowest voltage", "cell", "V", 3, &cells->volts.lowest_ever},
         {"Highest voltage", "cell", "V", 3, &cells->volts.highest_ever},
-        {"Widest spread", "down to cell", "V", 3, &cells->widest_spread},
+        {"Widest spread at rest", "down to cell", "V", 3, &cells->widest_spread},
         {"Highest temperature", "sensor", "°C", 1, &cells->celsius.highest_ever},
         {"Temperature rise", "sensor", "°C", 1, &cells->most_rise},
     };

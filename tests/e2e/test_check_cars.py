@@ -58,6 +58,8 @@ class Simulated(Case):
         self.assertRegex("\n".join(texts), words or ".")
         self.assertCountEqual(report["failed"], [check for check in failures if check in report["checks"]]
                               + ALSO_FAILS.get((car, scenario), []))
+        if scenario == "discharge-open":
+            self.assertRegex(report["diagnosis"], first)
 
     def test_every_scenario_of_every_car(self):
         for car, tau in TAUS.items():
