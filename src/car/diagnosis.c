@@ -55,13 +55,17 @@ static void follow_problem(struct car *car, size_t index, const struct diagnosis
 static void diagnose(struct car *car)
 {
     struct diagnosis top = {0}, each = {.since = car->state->now};
+    bool top_gives_way = false;
     for (size_t i = 0; i < symptom_count; i++) {
         each.id = symptoms[i].id;
         bool is_blind = symptoms[i].needs_times && car->state->untimed;
         each.severity = is_blind ? SEVERITY_GOOD : symptoms[i].look(car, each.text);
         follow_problem(car, i, &each);
-        if (each.severity != SEVERITY_GOOD && !top.id)
+        if (each.severity != SEVERITY_GOOD &&
+            (!top.id || (top_gives_way && each.severity > top.severity))) {
             top = each;
+            top_gives_way = symptoms[i].gives_way;
+        }
     }
     if (!top.id) {
         top = (struct diagnosis){.id = "none", .since = car->state->now};

@@ -116,8 +116,10 @@ static enum severity look_at_precharge(const struct car *car, char *text)
          car->state->loop.status != LOOP_CLOSED))
         return SEVERITY_GOOD;
     const struct verdict_spec *spec = &verdict_specs[precharge->verdict];
-    return SAY(SEVERITY_ALARM, "Precharge %s: %s. Check: %s", spec->name, spec->meaning,
-               spec->causes);
+    bool is_history = precharge->closed &&
+                      to_seconds(car->state->now - precharge->start) > precharge->seconds + 2;
+    return SAY(is_history ? SEVERITY_WARNING : SEVERITY_ALARM, "Precharge %s: %s. Check: %s",
+               spec->name, spec->meaning, spec->causes);
 }
 
 /* The one that came first is the cause, and the others its effects. */
@@ -254,7 +256,7 @@ const struct symptom symptoms[] = {
     {"tsal", look_at_tsal, .needs_times = true},
     {"discharge", look_at_discharge, .needs_times = true, .grows = true},
     {"heartbeat", look_at_critical_nodes, .needs_times = true, .grows = true},
-    {"precharge", look_at_precharge, .grows = true},
+    {"precharge", look_at_precharge, .gives_way = true, .grows = true},
     {"fault", look_at_faults, .is_normal_at_power_up = true},
     {"latched", look_at_latches, .is_normal_at_power_up = true},
     {"loop-open", look_at_loop, .is_normal_at_power_up = true},

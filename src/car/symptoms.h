@@ -9,7 +9,8 @@ struct symptom {
     enum severity (*look)(const struct car *car, char *text);
     bool is_normal_at_power_up;
     bool needs_times;
-    bool grows; /* its last words tell more than its first */
+    bool gives_way; /* as a mere warning, to a later symptom that is an alarm */
+    bool grows;     /* its last words tell more than its first */
 };
 
 extern const struct symptom symptoms[];

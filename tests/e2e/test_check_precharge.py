@@ -122,6 +122,16 @@ class Verdicts(PrechargeCase):
         self.expect(Start(tau=0.2, lasts=0.25, hertz=50), "closed-early", "fail")
         self.expect(Start(tau=2, lasts=2), "closed-early", "fail")
 
+    def test_a_slow_start_does_not_hide_a_later_fault(self):
+        recording = Recording(12).send(
+            "Status", 20, Bus=lambda time: 400 * (1 - math.exp(-max(time - 1, 0))) if time < 4 else 400,
+            Pack=400, Precharging=during((1, 4)), Active=after(4), Hot=after(10))
+        report = self.check(recording, pack={"voltage": "Pack"}, faults=[{"name": "Motor", "active": "Hot"}],
+                            tractive={"bus_voltage": "Bus", "precharging": "Precharging", "active": "Active",
+                                      "precharge": {"ohms": 500, "farads": 0.001}})
+        self.assertEqual(self.only(report["precharges"])["verdict"], "slow")
+        self.assertRegex(report["diagnosis"], "^Motor fault")
+
     def test_the_tolerance_is_30_per_cent(self):
         for tau, verdict in (0.33, "fast"), (0.37, "ok"), (0.63, "ok"), (0.67, "slow"):
             self.expect(Start(tau=tau, lasts=3.2 * tau), verdict)
