@@ -10,6 +10,7 @@
 #include "cli/input.h"
 #include "cli/subcommand.h"
 #include "log/writer.h"
+#include "session/events_csv.h"
 #include "session/recorder.h"
 
 enum { BATCH_FRAMES = 1024 };
@@ -24,7 +25,8 @@ struct target {
 /* --from and --to, which count from the first data frame. */
 struct range {
     int64_t from, to;
-    int64_t zero; /* NEVER until that frame */
+    int64_t zero;       /* NEVER until that frame */
+    int64_t first_kept; /* the first data frame in the range, or NEVER */
     bool is_past;
 };
 
@@ -113,8 +115,11 @@ static size_t keep_in_range(struct range *range, struct frame *frames, size_t co
         int64_t time = range->zero == NEVER ? 0 : GREATER(frames[i].time - range->zero, 0);
         /* Time may still step back by up to a second. */
         range->is_past |= time - SECOND > range->to;
-        if (time >= range->from && time <= range->to)
-            frames[kept++] = frames[i];
+        if (time < range->from || time > range->to)
+            continue;
+        if (range->first_kept == NEVER && frame_has_data(&frames[i]))
+            range->first_kept = time;
+        frames[kept++] = frames[i];
     }
     return kept;
 }
@@ -138,6 +143,21 @@ static bool copy_frames(struct log_reader *reader, struct range *range, struct t
     return is_written;
 }
 
+/* Marks, commands and link losses cannot be worked out from the frames again. */
+static void copy_events(const char *log, const struct range *range, struct recorder *recorder)
+{
+    struct event_list list = {0};
+    event_list_load(&list, log);
+    for (size_t i = 0; i < list.count; i++) {
+        struct event event = list.events[i];
+        if (event.time < range->from || event.time > range->to)
+            continue;
+        event.time = GREATER(event.time - GREATER(range->first_kept, 0), 0);
+        recorder_add_event(recorder, &event);
+    }
+    free(list.events);
+}
+
 static bool convert(const struct options *options, const struct profile *profile,
                     struct range *range, struct error *error)
 {
@@ -151,6 +171,8 @@ static bool convert(const struct options *options, const struct profile *profile
         return false;
     }
     bool is_written = copy_frames(reader, range, &target, error);
+    if (target.recorder)
+        copy_events(log, range, target.recorder);
     /* An interrupt is how a live feed ends, and what it gave cannot be had again. */
     bool feed_ended = stop_requested() && log_progress(reader) < 0;
     struct error reading;
@@ -167,6 +189,7 @@ static enum status run(const struct options *options, struct error *error)
         .to = option_given(options, OPTION_TO) ? from_seconds(option_number(options, OPTION_TO, 0))
                                                : INT64_MAX,
         .zero = NEVER,
+        .first_kept = NEVER,
     };
     if (range.from > range.to) {
         error_set(error, "--from is after --to; swap them");

@@ -82,6 +82,15 @@ class Convert(harness.Case):
         self.pitwall("convert", self.write("other.log", "(1.0) can0 123#\n"), "session", status=2)
         self.assertEqual(self.pitwall("convert", "session", "-").stdout, LOG)
 
+    def test_a_part_of_a_session_keeps_its_marks(self):
+        self.write("ten.log", "".join(f"({100 + second}.0) can0 123#00\n" for second in range(10)))
+        self.pitwall("convert", "ten.log", "whole")
+        with open(self.folder / "whole/events.csv", "a") as events:
+            events.write("1.5,mark,note,before\n5.5,mark,note,within\n")
+        self.pitwall("convert", "whole", "part", "--from", 4, "--to", 8)
+        self.assertEqual((self.folder / "part/events.csv").read_text().splitlines()[1:],
+                         ['1.500000,mark,note,"within"'])
+
     def test_a_failure_leaves_the_old_file(self):
         old = self.write("out.asc", "precious")
         broken = self.write("broken.log", LOG + "A" * 70000 + "\n")
