@@ -5,7 +5,7 @@
 #include "base/text.h"
 #include "car/symptoms.h"
 
-enum { NAME_WIDTH = 14, MOST_EVENTS = 1024 };
+enum { LEAST_NAME_WIDTH = 14, STATE_WIDTH = 36, MOST_EVENTS = 1024 };
 
 struct fault_look {
     const char *word;
@@ -70,13 +70,13 @@ static bool stands(const struct car *car, size_t index)
     return car->state->faults[index].present || car->state->faults[index].latched;
 }
 
-static int name_width(const struct car *car, bool only_standing)
+static int name_width(const struct car *car, int room, bool only_standing)
 {
     int widest = 0;
     for (size_t i = 0; i < car->profile->fault_count; i++)
         if (!only_standing || stands(car, i))
             widest = GREATER(widest, text_width(car->profile->faults[i].name));
-    return LESSER(widest, NAME_WIDTH);
+    return LESSER(widest, GREATER(room - STATE_WIDTH, LEAST_NAME_WIDTH));
 }
 
 /* Returns whether there was anything to say. */
@@ -113,7 +113,7 @@ static void put_latch(const struct car *car, struct area area)
     bool all_fit = count <= area.height;
     for (size_t i = 0; i < (size_t)count; i++)
         if (all_fit || stands(car, i))
-            put_fault(car, area, y++, i, name_width(car, !all_fit));
+            put_fault(car, area, y++, i, name_width(car, area.width, !all_fit));
     for (size_t i = 0; i < (size_t)count && !all_fit; i++) {
         struct fault_look look = look_at(car, i);
         const char *name = car->profile->faults[i].name;
