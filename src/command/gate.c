@@ -110,7 +110,8 @@ static void report(struct gate *gate, int state, const char *word, const char *d
     if (state == COMMAND_WAITING)
         return;
     /* A frame that is still in the adapter would go out whenever the bus comes back. */
-    if (gate->attempts)
+    int known_to_have_left = gate->result != PITWALL_NO_RESULT;
+    if (gate->attempts > known_to_have_left)
         gate->port.withdraw(gate->port.context, gate->plan.link);
     expression_free(&gate->answer.condition);
     expression_free(&gate->refusal.condition);

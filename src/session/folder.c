@@ -1,9 +1,11 @@
 #include "session/folder.h"
 
 #include <ctype.h>
+#include <fcntl.h>
 #include <stdlib.h>
 #include <string.h>
 #include <time.h>
+#include <unistd.h>
 
 #include "base/clock.h"
 #include "base/file.h"
@@ -79,15 +81,32 @@ bool session_write_file(const char *path, const char *bytes, size_t length, stru
     return false;
 }
 
+static char *print_json(const cJSON *json)
+{
+    char *printed = cJSON_Print(json), *text = text_printf("%s\n", printed ? printed : "");
+    cJSON_free(printed);
+    return text;
+}
+
 bool session_write_json(const char *folder, const char *name, const cJSON *json,
                         struct error *error)
 {
-    char *printed = cJSON_Print(json), *path = path_join(folder, name);
-    char *text = text_printf("%s\n", printed ? printed : "");
+    char *text = print_json(json), *path = path_join(folder, name);
     bool written = session_write_file(path, text, strlen(text), error);
     free(text);
     free(path);
-    cJSON_free(printed);
+    return written;
+}
+
+bool session_extend_manifest(const char *folder, const cJSON *manifest)
+{
+    char *text = print_json(manifest), *path = path_join(folder, SESSION_MANIFEST);
+    int descriptor = open(path, O_WRONLY | O_CLOEXEC);
+    bool written = descriptor >= 0 && file_write_all(descriptor, text, strlen(text));
+    if (descriptor >= 0)
+        close(descriptor);
+    free(text);
+    free(path);
     return written;
 }
 

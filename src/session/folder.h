@@ -32,5 +32,11 @@ bool session_write_file(const char *path, const char *bytes, size_t length, stru
 bool session_write_json(const char *folder, const char *name, const cJSON *json,
                         struct error *error);
 
+/*
+ * Writes a longer session.json over the first, in one write. A rename would wait for a busy disk,
+ * and the first frames with it.
+ */
+bool session_extend_manifest(const char *folder, const cJSON *manifest);
+
 /* A free name under the user's data folder, from the date and the car, for the caller to free. */
 char *session_default_folder(const char *car, int64_t wall_time);

@@ -168,9 +168,7 @@ struct recorder *recorder_open(const char *folder, const struct profile *profile
 
 static void write_manifest(struct recorder *recorder)
 {
-    struct error ignored;
-    recorder->manifest_is_due =
-        !session_write_json(recorder->folder, SESSION_MANIFEST, recorder->manifest, &ignored);
+    recorder->manifest_is_due = !session_extend_manifest(recorder->folder, recorder->manifest);
     recorder->syncer.folder_changed = true;
 }
 

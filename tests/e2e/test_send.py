@@ -1,6 +1,7 @@
 """Commands from send and from the console's dialog, to a simulated car."""
 import json
 import os
+import re
 import signal
 import subprocess
 import tty
@@ -161,8 +162,13 @@ class Dialog(Commands):
             wait_until(send, "the console")
 
         keep_sending_until(lambda: text_of(self.folder / "run/frames.csv").count("0x002") > 60)
-        terminal.type("cj\ny")
-        keep_sending_until(lambda: "acknowledged" in self.events())
+        # On a busy machine the gate may rightly find that reading has been held up.
+        for tries in range(1, 30):
+            terminal.type("cj\ny")
+            keep_sending_until(lambda: len(re.findall("refused|acknowledged", self.events())) == tries)
+            if "acknowledged" in self.events():
+                break
+        self.assertIn(b"t001107", fan.drain())
         self.assertNotIn(b"t001", other.drain())
 
     def test_a_simulated_car_is_not_armed_beside_another_source(self):

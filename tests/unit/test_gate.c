@@ -32,6 +32,7 @@ TEST(every_command_reaches_a_car_at_rest)
     for (size_t i = 0; i < rig.book->count; i++)
         assert_goes_through(rig.book->commands[i].name, rig.book->commands[i].takes_value ? 50 : 0);
     assert_int_equal(rig.sent_count, 8);
+    assert_int_equal(rig.withdrawals, 1); /* only a node's answer proves that the frame has left */
 }
 
 TEST(what_has_gone_stale_refuses)
