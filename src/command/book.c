@@ -36,11 +36,11 @@ static const struct built_in *find_built_in(const char *name)
 /* A later command of the same name takes the place of an earlier one. */
 static struct command *add_command(struct command_book *book, const char *name, enum route route)
 {
-    struct command *command = book->commands;
-    while (command < book->commands + book->count && strcmp(command->name, name) != 0)
-        command++;
-    if (command == book->commands + book->count)
-        command = APPEND(book->commands, book->count);
+    size_t place = 0;
+    while (place < book->count && strcmp(book->commands[place].name, name) != 0)
+        place++;
+    struct command *command =
+        place < book->count ? &book->commands[place] : APPEND(book->commands, book->count);
     const struct built_in *built_in = find_built_in(name);
     *command = (struct command){.name = name, .description = "", .route = route};
     if (built_in) {
