@@ -159,7 +159,8 @@ static void draw_troubles(const struct console *console, struct area *area)
         put_trouble(area, STYLE_WARNING_BADGE, console->request.player->status.failure.text);
     if (*status->recorder.problem) {
         text_format(text, sizeof text, "NOT RECORDING: %s.%s", status->recorder.problem,
-                    status->recording ? " Make room, and it resumes by itself." : "");
+                    status->recorder.is_deleted ? " Start pitwall again."
+                                                : " Make room, and it resumes by itself.");
         put_trouble(area, STYLE_ALARM_BADGE, text);
     }
     for (size_t i = 0, shown = 0; i < status->link_count && shown < 2; i++) {

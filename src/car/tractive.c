@@ -49,8 +49,10 @@ static const char *doubt_about_off(const struct car *car)
 
 static void set_state(struct car *car, enum ts_state state)
 {
-    static const char *const texts[] = {
-        [TS_UNKNOWN] = "TS state unknown", [TS_OFF] = "TS OFF", [TS_LIVE] = "TS LIVE"};
+    /* In the past tense, so that an old line of the log cannot be taken for the banner. */
+    static const char *const texts[] = {[TS_UNKNOWN] = "TS state became unknown",
+                                        [TS_OFF] = "TS went off",
+                                        [TS_LIVE] = "TS went live"};
     struct tractive_state *tractive = &car->state->tractive;
     /* Unknown is only worth a line when the data has gone, not on the way from live to off. */
     if (state != tractive->state && (state != TS_UNKNOWN || isnan(tractive->volts)))

@@ -140,7 +140,7 @@ class Replay(Console):
         log = self.folder / "run.log"
         log.write_text(log.read_text() + "(1767229999.000000) can0 7FF#00\n")
         before, *after = self.screens("type G8.5; key Enter; dump; wait 2.5; dump; type 4; dump",
-                                      *replay)
+                                      *replay, size="120 35")
         self.assertIn("TS OFF", before)
         for screen in after:
             self.assertIn("UNKNOWN", screen)

@@ -88,7 +88,7 @@ class Send(Commands):
         wait_until(lambda: b"[y/N]" in terminal.drain() or process.poll() is not None, "the prompt")
         if process.poll() is not None:
             self.skipTest("the machine was too busy to ask before the car started")
-        self.wait_for_event("TS LIVE")
+        self.wait_for_event("TS went live")
         terminal.type("y\n")
         terminal.expect("refused: not met: The TS is off")
         self.assertEqual(process.wait(60), 1)
