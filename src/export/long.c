@@ -50,11 +50,13 @@ static bool flush(struct long_export *export, struct batch *batch, const char *e
 static inline char *copy_rows(char *out, const struct csv_clock *clock, struct frame_rows rows)
 {
     const size_t time_length = clock->length;
+    char time[SHORT_TIME_SIZE];
+    memcpy(time, clock->text, sizeof time); /* stays in a register, as `out` cannot point to it */
     for (unsigned i = 0; i < rows.count; i++) {
         uint16_t length;
         memcpy(&length, rows.text, sizeof length);
         rows.text += sizeof length;
-        memcpy(out, clock->text, SHORT_TIME_SIZE);
+        memcpy(out, time, sizeof time);
         if (time_length > SHORT_TIME_SIZE)
             memcpy(out, clock->text, CSV_TIME_SIZE);
         out += time_length;
@@ -85,6 +87,7 @@ static bool write_batch(void *context, struct batch *batch)
     const struct writer writer = writer_of(export, batch->thread);
     struct export_summary counts = {0};
     struct csv_clock clock = {0};
+    int64_t last_time = NEVER;
     char *out = writer.buffer;
     for (const struct frame *frame = batch->frames; frame < batch->frames + batch->count; frame++) {
         if (!frame_has_data(frame))
@@ -92,7 +95,9 @@ static bool write_batch(void *context, struct batch *batch)
         int64_t time = frame->time - job->origin;
         if (time < job->from || time > job->to)
             continue;
-        csv_set_time(&job->style, &clock, job->origin, time);
+        if (time != last_time)
+            csv_set_time(&job->style, &clock, job->origin, time);
+        last_time = time;
         struct frame_rows rows = *row_memory_recall(writer.memory, frame);
         out = copy_rows(out, &clock, rows);
         counts.frames++;

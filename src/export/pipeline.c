@@ -32,12 +32,23 @@ struct pipeline {
     bool ended, undated; /* behind `reading` */
 };
 
+/* Spinning at full tilt would slow the thread that is waited for, if the two share a core. */
+static inline void relax(void)
+{
+#if defined(__x86_64__) || defined(__i386__)
+    __builtin_ia32_pause();
+#endif
+}
+
 static void gate_wait(struct gate *gate, size_t number)
 {
     int64_t end = clock_now().steady + SPIN_TIME;
     do {
-        if (gate->open_for == number)
-            return;
+        for (int turn = 0; turn < 16; turn++) {
+            if (gate->open_for == number)
+                return;
+            relax();
+        }
     } while (clock_now().steady < end);
     pthread_mutex_lock(&gate->lock);
     while (gate->open_for != number)
@@ -114,6 +125,22 @@ static size_t usable_processors(void)
     return sched_getaffinity(0, sizeof allowed, &allowed) == 0 ? (size_t)CPU_COUNT(&allowed) : 1;
 }
 
+/* Left alone, a new thread can share this one's processor for much of a short export. */
+static bool start_worker(pthread_t *thread, struct pipeline *pipeline)
+{
+    cpu_set_t elsewhere;
+    pthread_attr_t attributes;
+    pthread_attr_init(&attributes);
+    int here = sched_getcpu();
+    if (here >= 0 && sched_getaffinity(0, sizeof elsewhere, &elsewhere) == 0) {
+        CPU_CLR(here, &elsewhere);
+        pthread_attr_setaffinity_np(&attributes, sizeof elsewhere, &elsewhere);
+    }
+    bool started = pthread_create(thread, &attributes, work, pipeline) == 0;
+    pthread_attr_destroy(&attributes);
+    return started;
+}
+
 bool pipeline_run(struct job *job, size_t most_threads, batch_handler *handle, void *context)
 {
     struct pipeline pipeline = {
@@ -128,7 +155,7 @@ bool pipeline_run(struct job *job, size_t most_threads, batch_handler *handle, v
     size_t started = 0;
     /* A thread that will not start only costs speed. */
     while (started + 1 < LESSER(processors, most_threads) &&
-           pthread_create(&others[started], NULL, work, &pipeline) == 0)
+           start_worker(&others[started], &pipeline))
         started++;
     work(&pipeline);
     while (started > 0)
