@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from measure import Figure, best_seconds, peak_mebibytes
 from workload import Workload
 
-ROUNDS = 3
+ROUNDS = 5
 MOST_TIME_RATIO = 11
 MOST_MEBIBYTES = 64
 MEMORY_NOISE_MEBIBYTES = 2
