@@ -89,7 +89,7 @@ static void note_imbalance_and_rise(struct car *car)
         return;
     const struct reading *reading =
         hottest->cell ? &car->readings[CELL_CELSIUS][hottest->cell - 1] : &cells->reported[2];
-    double rise = hottest->value - reading->first;
+    double rise = fmax(hottest->value - reading->first, 0);
     if (!(rise <= cells->most_rise.value))
         cells->most_rise = (struct extreme){rise, hottest->cell, car->state->now};
 }
