@@ -46,7 +46,8 @@ void bind_fail(struct binder *binder, const struct key *key, const char *format,
     binder->failed = true;
 }
 
-void bind_warn(struct binder *binder, const struct key *key, const char *format, ...)
+PRINTF_LIKE(3)
+static void bind_warn(struct binder *binder, const struct key *key, const char *format, ...)
 {
     struct profile *profile = binder->profile;
     char text[400];

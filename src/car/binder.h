@@ -22,8 +22,6 @@ struct key key_child(const struct key *parent, const cJSON *child, size_t positi
 
 void bind_fail(struct binder *binder, const struct key *key, const char *format, ...)
     PRINTF_LIKE(3);
-void bind_warn(struct binder *binder, const struct key *key, const char *format, ...)
-    PRINTF_LIKE(3);
 
 /* Each of these gives the fallback, NULL or ROLE_NONE when the key is absent or wrong. */
 const char *bind_text(struct binder *binder, struct key key);

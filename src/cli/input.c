@@ -85,7 +85,7 @@ static struct profile *open_named(const struct options *options, const char *log
     return profile;
 }
 
-void input_print_warnings(const struct profile *profile)
+static void print_warnings(const struct profile *profile)
 {
     const struct dbc *dbc = profile->dbc;
     for (size_t i = 0; i < profile->warning_count; i++)
@@ -109,7 +109,7 @@ struct profile *input_open_model(const struct options *options, const char *log,
         return NULL;
     }
     if (profile)
-        input_print_warnings(profile);
+        print_warnings(profile);
     return profile;
 }
 

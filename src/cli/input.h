@@ -27,7 +27,6 @@ bool input_close_log(struct log_reader *reader, const char *log, struct error *e
 
 /* A shipped car by name, or a profile by path. */
 struct profile *input_open_car(const char *car, struct error *error);
-void input_print_warnings(const struct profile *profile);
 
 /* A `knows_id` for struct log_options, whose context is a database. */
 bool input_knows_id(const void *dbc, uint32_t id);

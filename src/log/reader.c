@@ -172,11 +172,6 @@ double log_progress(const struct log_reader *reader)
     return CLAMP((double)(source->consumed - (int64_t)waiting) / (double)source->size, 0, 1);
 }
 
-const char *log_format_name(const struct log_reader *reader)
-{
-    return reader->intake.format->name;
-}
-
 bool log_has_times(const struct log_reader *reader)
 {
     return reader->intake.remarks.kinds[REMARK_UNTIMED].count == 0;

@@ -36,8 +36,6 @@ bool log_finished(const struct log_reader *reader, struct error *error);
 /* The share read so far, from 0 to 1; negative when the size is not known. */
 double log_progress(const struct log_reader *reader);
 
-const char *log_format_name(const struct log_reader *reader);
-
 /* False once a frame came without a timestamp. Such frames are set 1 ms apart: judge no timing. */
 bool log_has_times(const struct log_reader *reader);
 
