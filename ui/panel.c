@@ -48,6 +48,11 @@ void put_missing(struct area area, int y, const char *what, const char *keys_to_
     put_wrapped(area, 0, y, STYLE_DIM, "No %s: add %s to the profile.", what, keys_to_add);
 }
 
+double without_minus_zero(double value, int decimals)
+{
+    return fabs(value) < 0.5 * pow(10, -decimals) ? 0 : value;
+}
+
 /* A value with its unit, or "stale", "no data" or "-" (not bound). Returns its style. */
 static enum style format_role(const struct car *car, enum role role, char *out, size_t size)
 {
@@ -60,8 +65,8 @@ static enum style format_role(const struct car *car, enum role role, char *out, 
                   : profile_has(car->profile, role) ? "no data"
                                                     : "-");
     else if (spec->unit)
-        text_format(out, size, "%.*f %s", spec->decimals,
-                    fabs(value) < 0.5 * pow(10, -spec->decimals) ? 0 : value, spec->unit);
+        text_format(out, size, "%.*f %s", spec->decimals, without_minus_zero(value, spec->decimals),
+                    spec->unit);
     else
         text_copy(out, size, value != 0 ? "yes" : "no");
     return !isnan(value) ? STYLE_PLAIN : was_known ? STYLE_WARNING : STYLE_DIM;

@@ -58,6 +58,8 @@ void put_missing(struct area area, int y, const char *what, const char *keys_to_
 /* " (guessed)" or "". */
 const char *guess_mark(const struct car *car, const char *key);
 void put_event(struct area area, int y, const struct event *event, bool selected);
+/* For printing with this many decimals. */
+double without_minus_zero(double value, int decimals);
 /* Such as "0.4 s" or "3 min". */
 void format_age(int64_t age, char *out, size_t size);
 

@@ -41,7 +41,7 @@ static int put_energy(const struct car *car, struct area area, int y)
     if (!profile_has(car->profile, ROLE_PACK_CURRENT) ||
         !profile_has(car->profile, ROLE_PACK_VOLTAGE))
         return y;
-    y = put_figure(area, y, "Power", "%.1f kW", round(10 * power->kilowatts) / 10 + 0.0);
+    y = put_figure(area, y, "Power", "%.1f kW", without_minus_zero(power->kilowatts, 1));
     if (isnan(power->peak_kilowatts))
         return y;
     y = put_figure(area, y, "Used", "%.3f kWh", power->used_kwh);
@@ -76,7 +76,7 @@ static int put_derived(const struct car *car, struct area area, int y)
         end = isnan(value)
                   ? put_right(area, end, y, STYLE_WARNING, "unknown")
                   : put_right(area, end, y, STYLE_PLAIN, "%.*f %s", fabs(value) < 100 ? 2 : 0,
-                              fabs(value) < 0.005 ? 0 : value, spec->unit);
+                              without_minus_zero(value, 2), spec->unit);
         put(up_to(area, end - 1), 0, y, STYLE_DIM, "%s", spec->name);
     }
     for (size_t i = 0; i < car->profile->alarm_count; i++, y++) {

@@ -167,7 +167,7 @@ static void put_freeze(struct area area, int y, const struct trip *trip)
             if (freeze->time == NEVER || isnan(freeze->values[i]))
                 continue;
             put_right(area, TITLE + COLUMN * ((int)moment + 1), y, STYLE_PLAIN, "%.*f",
-                      role->decimals, freeze->values[i]);
+                      role->decimals, without_minus_zero(freeze->values[i], role->decimals));
             has_value = true;
         }
         if (has_value && area.width > TITLE + COLUMN * FREEZE_MOMENTS + 4)
