@@ -82,7 +82,10 @@ static void put_signal(const struct console *console, struct area area, int y, u
     /* A label may run on into the place of the unit that it does not have. */
     int start = GREATER(columns.value - text_width(value), columns.name);
     put(up_to(area, *signal->unit ? columns.value : columns.unit), start, y, style, "%s", value);
-    put(up_to(area, columns.unit), columns.value + 1, y, STYLE_DIM, "%s", signal->unit);
+    /* Some vendors write "voltage:V", of which only the first half would fit. */
+    const char *colon = strrchr(signal->unit, ':');
+    put(up_to(area, columns.unit), columns.value + 1, y, STYLE_DIM, "%s",
+        colon && text_width(signal->unit) >= UNIT ? colon + 1 : signal->unit);
     if (pace->count)
         format_age(car->state->now - pace->seen, age, sizeof age);
     put_right(area, columns.age, y, is_stale ? STYLE_WARNING : STYLE_DIM, "%s", age);
