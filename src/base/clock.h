@@ -8,6 +8,9 @@
 /* Before any real time, yet far enough from the limit to subtract from one. */
 #define NEVER (INT64_MIN / 4)
 
+/* A clock that reads earlier than the year 2000 counts from power-up, not from 1970. */
+#define EARLIEST_DATE (INT64_C(946684800) * SECOND)
+
 /* One reading of both clocks. Code that needs the time is handed one, so tests can inject it. */
 struct instant {
     int64_t steady; /* never jumps: for waiting and timeouts */

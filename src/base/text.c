@@ -8,7 +8,7 @@
 
 #include "base/memory.h"
 
-static void format_into(char *out, size_t size, const char *format, va_list arguments)
+void text_format_list(char *out, size_t size, const char *format, va_list arguments)
 {
     int wanted = vsnprintf(out, size, format, arguments);
     if (size < 2 || wanted < (int)size)
@@ -30,7 +30,7 @@ void text_format(char *out, size_t size, const char *format, ...)
 {
     va_list arguments;
     va_start(arguments, format);
-    format_into(out, size, format, arguments);
+    text_format_list(out, size, format, arguments);
     va_end(arguments);
 }
 
@@ -39,7 +39,7 @@ void text_append(char *out, size_t size, const char *format, ...)
     size_t used = strlen(out);
     va_list arguments;
     va_start(arguments, format);
-    format_into(out + used, size - used, format, arguments);
+    text_format_list(out + used, size - used, format, arguments);
     va_end(arguments);
 }
 

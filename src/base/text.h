@@ -1,6 +1,7 @@
 /* Strings. Inside pitwall all text is UTF-8 without control characters. */
 #pragma once
 
+#include <stdarg.h>
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
@@ -11,6 +12,9 @@
 void text_copy(char *out, size_t size, const char *text);
 void text_format(char *out, size_t size, const char *format, ...) PRINTF_LIKE(3);
 void text_append(char *out, size_t size, const char *format, ...) PRINTF_LIKE(3);
+
+/* text_format() for a function that takes a format itself. */
+void text_format_list(char *out, size_t size, const char *format, va_list arguments);
 
 /* The caller frees the result. */
 char *text_printf(const char *format, ...) PRINTF_LIKE(1);

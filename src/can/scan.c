@@ -5,27 +5,6 @@
 #include "base/memory.h"
 #include "can/bus_name.h"
 
-const uint64_t scan_powers_of_ten[20] = {1U,
-                                         10U,
-                                         100U,
-                                         1000U,
-                                         10000U,
-                                         100000U,
-                                         1000000U,
-                                         10000000U,
-                                         100000000U,
-                                         1000000000U,
-                                         10000000000U,
-                                         100000000000U,
-                                         1000000000000U,
-                                         10000000000000U,
-                                         100000000000000U,
-                                         1000000000000000U,
-                                         10000000000000000U,
-                                         100000000000000000U,
-                                         1000000000000000000U,
-                                         10000000000000000000U};
-
 int scan_exponent(struct scan *scan)
 {
     while (isdigit((unsigned char)scan_peek(scan)))

@@ -9,6 +9,8 @@
 #include <stdint.h>
 #include <string.h>
 
+#include "base/powers.h"
+
 #define SCAN_INLINE static inline __attribute__((always_inline))
 #define EACH_BYTE(byte) (UINT64_C(0x0101010101010101) * (byte))
 
@@ -27,8 +29,6 @@ enum time_unit {
     UNIT_MILLISECONDS = 3,
     UNIT_SECONDS = 6
 };
-
-extern const uint64_t scan_powers_of_ten[20];
 
 SCAN_INLINE size_t scan_left(const struct scan *scan)
 {
@@ -207,10 +207,10 @@ SCAN_INLINE int64_t scan_scale(uint64_t value, int power)
 {
     uint64_t scaled = 0;
     if (power < 0 && power > -20) {
-        uint64_t divisor = scan_powers_of_ten[-power];
+        uint64_t divisor = powers_of_ten[-power];
         scaled = value / divisor + (value % divisor >= divisor / 2);
-    } else if (power >= 0 && __builtin_mul_overflow(
-                                 value, scan_powers_of_ten[power < 19 ? power : 19], &scaled)) {
+    } else if (power >= 0 &&
+               __builtin_mul_overflow(value, powers_of_ten[power < 19 ? power : 19], &scaled)) {
         scaled = UINT64_MAX;
     }
     return scaled > SCAN_MAX_TIME ? SCAN_MAX_TIME + 1 : (int64_t)scaled;

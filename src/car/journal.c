@@ -1,6 +1,5 @@
 /* Where the monitors put what they find: the event log, the checks and the records. */
 #include <stdarg.h>
-#include <stdio.h>
 #include <string.h>
 
 #include "car/monitor.h"
@@ -46,12 +45,10 @@ void car_log(struct car *car, int64_t time, enum event_kind kind, enum severity 
              const char *format, ...)
 {
     struct event event = {.time = time, .kind = kind, .severity = severity};
-    char text[2 * sizeof event.text];
     va_list arguments;
     va_start(arguments, format);
-    vsnprintf(text, sizeof text, format, arguments);
+    text_format_list(event.text, sizeof event.text, format, arguments);
     va_end(arguments);
-    text_copy(event.text, sizeof event.text, text);
     car_note(car, &event);
 }
 
@@ -74,12 +71,10 @@ void car_judge(struct car *car, struct observation seen, const char *format, ...
                                 .limit = seen.limit,
                                 .margin = seen.margin,
                                 .time = seen.time};
-    char text[2 * sizeof finding->detail];
     va_list arguments;
     va_start(arguments, format);
-    vsnprintf(text, sizeof text, format, arguments);
+    text_format_list(finding->detail, sizeof finding->detail, format, arguments);
     va_end(arguments);
-    text_copy(finding->detail, sizeof finding->detail, text);
     if (worse > 0 && seen.result == RESULT_FAIL)
         car_log(car, car->state->now, EVENT_CHECK, SEVERITY_ALARM, "%s fails: %s",
                 check_specs[seen.check].id, finding->detail);

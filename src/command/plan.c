@@ -1,6 +1,5 @@
 /* A command's preconditions and its frame. What is not known refuses. */
 #include <stdarg.h>
-#include <stdio.h>
 #include <string.h>
 
 #include "base/text.h"
@@ -18,12 +17,10 @@ PRINTF_LIKE(3) static void require(struct plan *plan, double truth, const char *
     if (plan->count == MAX_PRECONDITIONS)
         return;
     struct precondition *precondition = &plan->preconditions[plan->count++];
-    char text[2 * sizeof precondition->text];
     va_list arguments;
     va_start(arguments, format);
-    vsnprintf(text, sizeof text, format, arguments);
+    text_format_list(precondition->text, sizeof precondition->text, format, arguments);
     va_end(arguments);
-    text_copy(precondition->text, sizeof precondition->text, text);
     precondition->state = isnan(truth) ? NOT_KNOWN : truth != 0 ? MET : UNMET;
 }
 

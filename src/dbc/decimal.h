@@ -5,6 +5,8 @@
 #include <stdbool.h>
 #include <stdint.h>
 
+#include "base/powers.h"
+
 enum {
     DECIMAL_TEXT_SIZE = 64,
     DECIMAL_OVERRUN = 8, /* bytes past the end of its text that a writer may spoil */
@@ -19,8 +21,6 @@ struct decimal {
     int exponent;
     bool negative;
 };
-
-extern const uint64_t powers_of_ten[20];
 
 int decimal_digit_count(uint64_t number);
 

@@ -8,9 +8,6 @@
 
 enum { BATCH_FRAMES = 2048 };
 
-/* A clock that reads earlier than the year 2000 counts from power-up, not from 1970. */
-#define EARLIEST_DATE (946684800 * SECOND)
-
 /* Most waits are shorter than this, and than it takes to fall asleep and be woken. */
 #define SPIN_TIME (MILLISECOND / 4)
 

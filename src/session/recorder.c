@@ -22,7 +22,6 @@
 /* Two minutes of a busy bus: time to delete something. */
 #define FRAME_RESERVE (16 * MEBIBYTE)
 #define EVENT_RESERVE MEBIBYTE
-#define YEAR_2000 (INT64_C(946684800) * SECOND)
 
 enum { LINES_AT_ONCE = 64 };
 
@@ -180,7 +179,7 @@ static void set_origin(struct recorder *recorder, int64_t origin)
     /* As text, since JSON libraries round large numbers. */
     text_format(text, sizeof text, "%" PRId64, origin);
     set_text(recorder->manifest, "origin_us", text);
-    if (origin > YEAR_2000)
+    if (origin > EARLIEST_DATE)
         set_start(recorder->manifest, origin);
     write_manifest(recorder);
 }
